@@ -1,0 +1,1 @@
+"""Statistics, tables, figures, reports and other tools' result files."""

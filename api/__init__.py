@@ -1,0 +1,54 @@
+"""Compare multi-objective evolutionary algorithms: a study file in, a paper's table out.
+
+The names below are the whole public interface. They load on first use, so that the command
+line starts quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from paretolab.core.algorithms.base import Algorithm as Algorithm
+    from paretolab.core.errors import InputError as InputError
+    from paretolab.core.errors import ParetolabError as ParetolabError
+    from paretolab.core.errors import RunError as RunError
+    from paretolab.core.errors import ServiceError as ServiceError
+    from paretolab.core.errors import UndefinedError as UndefinedError
+    from paretolab.core.population import Population as Population
+    from paretolab.core.problems.base import Problem as Problem
+    from paretolab.core.result import Result as Result
+    from paretolab.lab import Lab as Lab
+    from paretolab.measuring import measure as measure
+    from paretolab.minimizing import algorithm as algorithm
+    from paretolab.minimizing import minimize as minimize
+    from paretolab.minimizing import problem as problem
+
+_HOMES = {
+    "Algorithm": "core.algorithms.base",
+    "InputError": "core.errors",
+    "Lab": "lab",
+    "ParetolabError": "core.errors",
+    "Population": "core.population",
+    "Problem": "core.problems.base",
+    "Result": "core.result",
+    "RunError": "core.errors",
+    "ServiceError": "core.errors",
+    "UndefinedError": "core.errors",
+    "algorithm": "minimizing",
+    "measure": "measuring",
+    "minimize": "minimizing",
+    "problem": "minimizing",
+}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return importlib.import_module("importlib.metadata").version("paretolab")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'paretolab' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"paretolab.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

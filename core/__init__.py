@@ -1,0 +1,1 @@
+"""Problems, operators, algorithms and indicators. Arrays in, arrays out."""

@@ -1,0 +1,73 @@
+"""NSGA-II, and the frame that its many relatives share."""
+
+from pydantic import Field
+
+from paretolab.core.algorithms.base import Algorithm
+from paretolab.core.arrays import Indices, Matrix, Vector
+from paretolab.core.density.base import Density
+from paretolab.core.density.crowding import Crowding, crowding_distance
+from paretolab.core.dominance.base import Dominance
+from paretolab.core.dominance.pareto import Pareto
+from paretolab.core.operators.sorting import feasible_first_fronts, pareto_fronts
+from paretolab.core.operators.survival import best_by_front
+from paretolab.core.population import Population
+from paretolab.core.problems.base import Problem
+
+
+class Nsga2Frame(Algorithm):
+    """Tournaments and survival by front, then by room. A relative changes `fronts` or `room`."""
+
+    handles_constraints = True
+
+    front: Indices
+    crowding: Vector
+
+    def start(self, population: Population) -> None:
+        self.survive(population)
+
+    def ask(self) -> Matrix:
+        return self.vary(self.tournament(self.front, self.crowding))
+
+    def tell(self, offspring: Population) -> None:
+        self.survive(self.population + offspring)
+
+    def survive(self, union: Population) -> None:
+        """Keep the best. The next tournaments use the fronts and distances found in the union."""
+        front = feasible_first_fronts(union, self.fronts)
+        crowding = self.room(union.f, front)
+        kept = best_by_front(front, crowding, self.run.size)
+        self.population, self.front, self.crowding = union[kept], front[kept], crowding[kept]
+
+    def fronts(self, f: Matrix) -> Indices:
+        """Each feasible member's front."""
+        return pareto_fronts(f)
+
+    def room(self, f: Matrix, front: Indices) -> Vector:
+        """Each member's room within its front."""
+        return crowding_distance(f, front)
+
+
+class Nsga2(Nsga2Frame):
+    """Elitist non-dominated sorting with crowding distance; both can be swapped for others."""
+
+    name = "nsga2"
+    title = "NSGA-II"
+    citation = (
+        "K. Deb, A. Pratap, S. Agarwal, T. Meyarivan, A fast and elitist multiobjective genetic "
+        "algorithm: NSGA-II, IEEE Transactions on Evolutionary Computation 6(2), 182–197, 2002"
+    )
+
+    class Parameters(Algorithm.Parameters):
+        dominance: Dominance = Field(Pareto(), description="the relation that sorts into fronts")
+        density: Density = Field(Crowding(), description="the measure of room within a front")
+
+    parameters: Parameters
+
+    def check(self, problem: Problem, size: int, preference: Vector | None) -> None:
+        self.parameters.dominance.check(problem.objectives, size)
+
+    def fronts(self, f: Matrix) -> Indices:
+        return self.parameters.dominance.fronts(f, self.run)
+
+    def room(self, f: Matrix, front: Indices) -> Vector:
+        return self.parameters.density.room(f, front, self.run)

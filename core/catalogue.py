@@ -1,0 +1,134 @@
+"""Every part that can be asked for by name. A module is imported only when its part is."""
+
+import importlib
+import re
+from typing import Any, Literal, get_args
+
+from paretolab.core.errors import InputError, suggestion
+
+Kind = Literal["algorithm", "problem", "indicator", "dominance", "density"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+
+_BUILT_IN: dict[Kind, dict[str, str]] = {
+    "algorithm": {
+        "adcea": "algorithms.adcea:Adcea",
+        "dav-moea": "algorithms.dav_moea:DavMoea",
+        "ade-nsga2": "algorithms.ade_nsga2:AdeNsga2",
+        "ade-mopso": "algorithms.ade_mopso:AdeMopso",
+        "hsnsga2": "algorithms.hsnsga2:Hsnsga2",
+        "nsga2": "algorithms.nsga2:Nsga2",
+        "nsga3": "algorithms.nsga3:Nsga3",
+        "rvea": "algorithms.rvea:Rvea",
+        "moead": "algorithms.moead:Moead",
+        "moea-dd": "algorithms.moea_dd:MoeaDd",
+        "grea": "algorithms.grea:Grea",
+        "knea": "algorithms.knea:Knea",
+        "mombi2": "algorithms.mombi2:Mombi2",
+        "rpea": "algorithms.rpea:Rpea",
+        "two-arch2": "algorithms.two_arch2:TwoArch2",
+        "theta-dea": "algorithms.theta_dea:ThetaDea",
+        "nsga2-sdr": "algorithms.nsga2_sdr:Nsga2Sdr",
+        "s-cdas": "algorithms.s_cdas:SCdas",
+        "spea2": "algorithms.spea2:Spea2",
+        "pesa2": "algorithms.pesa2:Pesa2",
+        "eps-moea": "algorithms.eps_moea:EpsMoea",
+        "nnia": "algorithms.nnia:Nnia",
+        "moea-igd-ns": "algorithms.moea_igd_ns:MoeaIgdNs",
+        "adc-nsga2": "algorithms.adc_nsga2:AdcNsga2",
+        "r-nsga2": "algorithms.r_nsga2:RNsga2",
+        "g-nsga2": "algorithms.g_nsga2:GNsga2",
+        "dominance-ea": "algorithms.dominance_ea:DominanceEa",
+    },
+    "problem": {
+        **{f"zdt{n}": f"problems.zdt:Zdt{n}" for n in (1, 2, 3, 4, 6)},
+        **{f"dtlz{n}": f"problems.dtlz:Dtlz{n}" for n in range(1, 8)},
+        **{f"wfg{n}": f"problems.wfg:Wfg{n}" for n in range(1, 10)},
+        "kur": "problems.kursawe:Kursawe",
+    },
+    "indicator": {
+        "hv": "indicators.hypervolume:Hypervolume",
+        "igd": "indicators.distance:Igd",
+        "igd+": "indicators.distance:IgdPlus",
+        "gd": "indicators.distance:Gd",
+        "epsilon": "indicators.distance:Epsilon",
+        "si": "indicators.spread_indicator:SpreadIndicator",
+        "max-spread": "indicators.extent:MaximumSpread",
+        "box-spread": "indicators.extent:BoxSpread",
+        "spacing": "indicators.evenness:Spacing",
+        "delta": "indicators.evenness:Delta",
+        "seconds": "indicators.seconds:Seconds",
+    },
+    "dominance": {
+        "pareto": "dominance.pareto:Pareto",
+        "adc": "dominance.adc:Adc",
+        "dav": "dominance.dav:Dav",
+        "sdr": "dominance.sdr:Sdr",
+        "angle": "dominance.angle:Angle",
+        "grid": "dominance.grid:Grid",
+        "theta": "dominance.theta:Theta",
+        "s-cdas": "dominance.s_cdas:SelfControlled",
+    },
+    "density": {
+        "crowding": "density.crowding:Crowding",
+        "had": "density.harmonic:Had",
+        "shnd": "density.harmonic:Shnd",
+        "shnd-lp": "density.harmonic:ShndLp",
+    },
+}
+
+_SPELLED_OUT = {
+    "hypervolume": "hv",
+    "igdplus": "igd+",
+    "kursawe": "kur",
+    "epsilonmoea": "epsmoea",
+    "εmoea": "epsmoea",
+    "θdea": "thetadea",
+}
+
+_registered: dict[Kind, dict[str, type[Any]]] = {kind: {} for kind in KINDS}
+
+
+def names(kind: Kind) -> list[str]:
+    """The names of all parts of a kind, the built-in ones first."""
+    return [*_BUILT_IN[kind], *_registered[kind]]
+
+
+def find(kind: Kind, name: str) -> type[Any]:
+    """The class of that name, whatever its case, hyphens or Roman numerals."""
+    known = _match(kind, name)
+    if known is None:
+        raise InputError(f"unknown {kind} {name!r}; {suggestion(_folded(name), names(kind))}")
+    if known in _registered[kind]:
+        return _registered[kind][known]
+    module, attribute = _BUILT_IN[kind][known].split(":")
+    found: type[Any] = getattr(importlib.import_module(f"paretolab.core.{module}"), attribute)
+    return found
+
+
+def register(part: type[Any]) -> None:
+    """Make a user's part known by its name. It replaces an earlier one of the user's."""
+    known = _match(part.kind, part.name)
+    if known in _BUILT_IN[part.kind]:
+        raise InputError(f"{part.name!r} is the name of the built-in {part.kind} {known!r}")
+    _registered[part.kind].pop(known or "", None)
+    _registered[part.kind][part.name] = part
+
+
+def revisions() -> dict[str, str]:
+    """The code that this process can run, in the form of `Part.code`."""
+    return {
+        f"{kind} {name}": str(find(kind, name).revision) for kind in KINDS for name in names(kind)
+    }
+
+
+def _match(kind: Kind, name: str) -> str | None:
+    known = names(kind)
+    if name in known:
+        return name
+    wanted = _folded(name)
+    return next((each for each in known if _folded(each) == wanted), None)
+
+
+def _folded(name: str) -> str:
+    letters = re.sub(r"[\s_/\-‐‑–—]", "", name.lower()).replace("iii", "3").replace("ii", "2")
+    return _SPELLED_OUT.get(letters, letters)

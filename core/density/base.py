@@ -1,0 +1,15 @@
+"""The base of every density measure."""
+
+from paretolab.core.arrays import Indices, Matrix, Vector
+from paretolab.core.part import Part
+from paretolab.core.run import Run
+
+
+class Density(Part):
+    """Says how much room each member has within its own front. It keeps no state."""
+
+    kind = "density"
+
+    def room(self, f: Matrix, front: Indices, run: Run) -> Vector:
+        """One value for each row; larger is less crowded, and so better."""
+        raise NotImplementedError

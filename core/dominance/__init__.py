@@ -1,0 +1,1 @@
+"""Dominance relations: each sorts a population into fronts."""

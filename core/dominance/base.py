@@ -1,0 +1,18 @@
+"""The base of every dominance relation."""
+
+from paretolab.core.arrays import Indices, Matrix
+from paretolab.core.part import Part
+from paretolab.core.run import Run
+
+
+class Dominance(Part):
+    """Sorts a set of objective vectors into fronts. It keeps no state."""
+
+    kind = "dominance"
+
+    def check(self, objectives: int, size: int) -> None:
+        """Raise an `InputError` if it cannot work with this many objectives and members."""
+
+    def fronts(self, f: Matrix, run: Run) -> Indices:
+        """Each row's front: 0, 1, 2 and so on, with no number left out."""
+        raise NotImplementedError

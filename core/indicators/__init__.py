@@ -1,0 +1,1 @@
+"""Quality indicators of a set of points."""

@@ -1,0 +1,56 @@
+"""The base of every indicator."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+from paretolab.core.arrays import Matrix
+from paretolab.core.part import Part
+
+
+@dataclass(frozen=True)
+class Score:
+    """An indicator's value for one set of points."""
+
+    value: float | None
+    """None where it is undefined; `note` then says why."""
+    standard_error: float | None = None
+    """Set where the value is an estimate."""
+    note: str = ""
+    """What a reader of the value must know, such as why a hypervolume is 0."""
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """What an indicator may need besides the points. All of it is in minimised form."""
+
+    front: Matrix | None = None
+    signs: Matrix | None = None
+    """−1 for each maximised objective: a parameter such as a reference point is flipped by it."""
+    seconds: float | None = None
+
+
+class Indicator(Part):
+    """One number for a set of points."""
+
+    kind = "indicator"
+    direction: ClassVar[Literal["min", "max"]]
+    """Whether smaller or larger is better. It is never guessed from the name."""
+
+    @property
+    def needs_front(self) -> bool:
+        """Whether, with these parameters, `compute` reads `context.front`."""
+        return False
+
+    def check(self, objectives: int) -> None:
+        """Raise an `InputError` if it cannot be computed for that many objectives."""
+
+    def convention(self, objectives: int) -> str:
+        """One sentence that tells this number from others of the same name."""
+        return (self.__doc__ or self.name).strip().splitlines()[0]
+
+    def compute(self, points: Matrix, context: Context) -> float | Score:
+        """The value for finite, minimised, mutually non-dominated points, at least one.
+
+        Raise `UndefinedError` where there is none.
+        """
+        raise NotImplementedError

@@ -1,0 +1,13 @@
+"""The largest sizes accepted. They lie above real use, and turn a typo into a quick refusal."""
+
+OBJECTIVES = 50
+VARIABLES = 100_000
+POPULATION = 100_000
+POPULATION_VALUES = 20_000_000
+"""Population times variables: 160 MB for one population's variables."""
+EVALUATIONS = 10**12
+SNAPSHOTS = 1_000
+STUDY_RUNS = 10_000_000
+STUDY_CELLS = 100_000
+STUDY_FILE_BYTES = 1_000_000
+SEED = 2**63 - 1

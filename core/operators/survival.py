@@ -1,0 +1,27 @@
+"""Choosing survivors."""
+
+import numpy as np
+
+from paretolab.core.arrays import Indices, Vector
+from paretolab.core.jit import kernel
+from paretolab.core.operators.ordering import stable_order
+from paretolab.core.operators.sorting import critical_front
+
+
+@kernel
+def best_by_front(front: Indices, merit: Vector, size: int) -> Indices:
+    """Whole fronts, then the largest `merit` of the front that overflows; earlier rows win ties."""
+    last = critical_front(front, size)
+    kept = np.empty(len(front) + 1, np.int64)
+    contested, demerit = np.empty(len(front) + 1, np.int64), np.empty(len(front) + 1)
+    kept_count = contested_count = 0
+    for i in range(len(front)):
+        kept[kept_count] = contested[contested_count] = i
+        demerit[contested_count] = -merit[i]
+        kept_count += front[i] < last
+        contested_count += front[i] == last
+    order = stable_order(demerit[:contested_count])
+    places = min(size - kept_count, contested_count)
+    for i in range(places):
+        kept[kept_count + i] = contested[order[i]]
+    return kept[: kept_count + places]

@@ -1,0 +1,74 @@
+"""What problems, algorithms, relations, densities and indicators have in common."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from pydantic import GetCoreSchemaHandler
+from pydantic_core import CoreSchema, core_schema
+
+from paretolab.core import catalogue
+from paretolab.core.errors import InputError
+from paretolab.core.validation import Settings, tidy_keys, validated
+
+
+class Part:
+    """A named piece of code with typed parameters, which a study file can ask for."""
+
+    kind: ClassVar[catalogue.Kind]
+    name: str = ""
+    """Its name in study files."""
+    title: str = ""
+    """Its name in a paper."""
+    citation: str = ""
+    revision: int | str = 1
+    """Raise it whenever a change alters what a seed gives, or stored results would be reused."""
+
+    class Parameters(Settings):
+        """A part declares its own as a nested class of this name."""
+
+    parameters: Settings
+
+    def __init__(self, /, **parameters: Any) -> None:
+        self.parameters = validated(self.Parameters, parameters)
+
+    def __repr__(self) -> str:
+        settings = self.parameters.model_dump(mode="json", exclude_unset=True)
+        words = "".join(f", {key}={value!r}" for key, value in settings.items())
+        return f"{self.kind}({self.name!r}{words})"
+
+    def specification(self) -> dict[str, Any]:
+        """Its name and resolved parameters as plain data, from which `part_from` rebuilds it."""
+        return {"name": self.name, **self.parameters.model_dump(mode="json")}
+
+    def code(self) -> dict[str, str]:
+        """The revision of every part whose code it runs, by "kind name"."""
+        revisions = {f"{self.kind} {self.name}": str(self.revision)}
+        for _, value in self.parameters:
+            if isinstance(value, Part):
+                revisions |= value.code()
+        return revisions
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, _: object, __: GetCoreSchemaHandler) -> CoreSchema:
+        """Let one part be a parameter of another, written as a name or a table."""
+        return core_schema.no_info_plain_validator_function(
+            lambda given: part_from(cls.kind, given),
+            serialization=core_schema.plain_serializer_function_ser_schema(
+                lambda part: part.specification()
+            ),
+        )
+
+
+def part_from(kind: catalogue.Kind, given: object) -> Any:
+    """The part that a name, or a table with `name` and parameters, stands for."""
+    if isinstance(given, Part) and given.kind == kind:
+        return given
+    if isinstance(given, str):
+        return catalogue.find(kind, given)()
+    if not isinstance(given, Mapping):
+        raise InputError(f"should be a name or a table with a name, not {given!r}")
+    parameters = tidy_keys(given)
+    name = parameters.pop("name", None)
+    if not isinstance(name, str):
+        raise InputError("is missing" if name is None else f"should be text, not {name!r}", "name")
+    return catalogue.find(kind, name)(**parameters)

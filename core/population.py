@@ -1,0 +1,48 @@
+"""A population: a few contiguous arrays with one row per individual."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from paretolab.core.arrays import Indices, Mask, Matrix, Vector
+
+
+@dataclass(slots=True, eq=False)
+class Population:
+    """Variables `x`, objectives `f` and constraints `g`, which hold where they are at most 0.
+
+    `a + b` joins two populations and `a[rows]` picks members; both make copies.
+    """
+
+    x: Matrix
+    f: Matrix
+    g: Matrix
+
+    def __len__(self) -> int:
+        return len(self.f)
+
+    def __add__(self, other: "Population") -> "Population":
+        return Population(
+            np.concatenate((self.x, other.x)),
+            np.concatenate((self.f, other.f)),
+            np.concatenate((self.g, other.g)),
+        )
+
+    def __getitem__(self, rows: Indices | Mask) -> "Population":
+        picks = np.asarray(rows)
+        if picks.dtype.kind == "b":
+            picks = np.flatnonzero(picks)
+        return Population(self.x.take(picks, 0), self.f.take(picks, 0), self.g.take(picks, 0))
+
+    @property
+    def constrained(self) -> bool:
+        """Whether the problem has constraints at all."""
+        return bool(self.g.shape[1])
+
+    @property
+    def violation(self) -> Vector:
+        """Each member's summed constraint violation; 0 means feasible."""
+        if not self.constrained:
+            return np.zeros(len(self.f))
+        total: Vector = np.maximum(self.g, 0.0).sum(axis=1)
+        return total

@@ -1,0 +1,62 @@
+"""Problems whose objectives are a kernel, which other kernels can call without Python."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from paretolab.core.arrays import Matrix, Vector
+from paretolab.core.population import Population
+from paretolab.core.problems.base import Problem
+
+ObjectiveKernel = Callable[[Matrix, Vector, Matrix], None]
+"""(x, constants, f): fills the rows of f. It must not raise, and f is finite within the bounds."""
+
+_ARGUMENTS = (types.float64[:, ::1], types.float64[::1], types.float64[:, ::1])
+
+
+class CompiledProblem(Problem):
+    """An unconstrained problem with `objective_kernel = staticmethod(some_kernel)`."""
+
+    objective_kernel: ClassVar[ObjectiveKernel]
+    constants: Vector = np.zeros(0)
+    """Whatever the kernel needs to know besides the shapes of x and f."""
+
+    def compute(self, x: Matrix) -> Matrix:
+        f = np.empty((len(x), self.objectives))
+        type(self).objective_kernel(x, self.constants, f)
+        return f
+
+    def evaluate_rows(self, x: Matrix, on_error: Callable[[Exception], None] | None) -> Population:
+        return Population(x, self.compute(x), np.empty((len(x), 0)))
+
+    def address(self) -> int:
+        """Where the kernel's machine code lies, for `evaluate_at`."""
+        dispatcher: Any = type(self).objective_kernel
+        dispatcher.compile(_ARGUMENTS)
+        compiled = dispatcher.overloads[_ARGUMENTS]
+        return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+
+
+def _call_by_address(_: Any, address: Any, x: Any, constants: Any, f: Any) -> Any:
+    """A kernel that took the function itself would be compiled anew for every problem."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        function_type = context.call_conv.get_function_type(types.none, _ARGUMENTS)
+        function = builder.inttoptr(values[0], ir.PointerType(function_type))
+        status, _ = context.call_conv.call_function(
+            builder, function, types.none, _ARGUMENTS, values[1:]
+        )
+        with cgutils.if_unlikely(builder, status.is_error):
+            context.call_conv.return_status_propagate(builder, status)
+        return context.get_dummy_value()
+
+    return types.none(types.int64, *_ARGUMENTS), generate
+
+
+evaluate_at: Callable[[int, Matrix, Vector, Matrix], None] = intrinsic(_call_by_address)
+"""Inside a kernel: call the objective kernel at an address, with (x, constants, f)."""

@@ -1,0 +1,124 @@
+"""Typed settings, checked by pydantic and refused in plain words."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, Literal, TypeVar, get_args, get_origin
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from paretolab.core.errors import InputError, Place, suggestion
+
+
+class Settings(BaseModel):
+    """Frozen values of strict types. Keys and named choices may be written in any letter case."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        strict=True,
+        allow_inf_nan=False,
+        validate_default=True,
+        defer_build=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tidy(cls, given: object) -> object:
+        if not isinstance(given, Mapping):
+            return given
+        tidy = {}
+        for key, value in tidy_keys(given).items():
+            if key not in cls.model_fields:
+                raise InputError(f"unknown key; {suggestion(key, cls.model_fields)}", key)
+            tidy[key] = _as_choice(_plain(value), cls.model_fields[key].annotation, key)
+        return tidy
+
+
+Model = TypeVar("Model", bound=Settings)
+
+
+def validated(model: type[Model], given: Mapping[str, Any]) -> Model:
+    """Build `model`, or raise an `InputError` that names the first wrong key and why."""
+    try:
+        return model.model_validate(given)
+    except ValidationError as failure:
+        raise _explained(failure) from None
+
+
+def tidy_keys(given: Mapping[Any, Any]) -> dict[str, Any]:
+    """The same table with keys in lower case and with underscores."""
+    tidy: dict[str, Any] = {}
+    for written, value in given.items():
+        key = str(written).strip().lower().replace("-", "_")
+        if key in tidy:
+            raise InputError("is given twice, in different spellings", key)
+        tidy[key] = value
+    return tidy
+
+
+def _plain(value: object) -> object:
+    """Strict types know lists and Python's numbers only."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    return value
+
+
+def _as_choice(value: object, annotation: object, key: str) -> object:
+    choices = _choices(annotation)
+    if not choices or not isinstance(value, str):
+        return value
+    for choice in choices:
+        if choice.lower() == value.strip().lower().replace("_", "-"):
+            return choice
+    if get_origin(annotation) is Literal:
+        raise InputError(f"unknown choice {value!r}; {suggestion(value, choices)}", key)
+    return value
+
+
+def _choices(annotation: object) -> list[str]:
+    arguments = get_args(annotation)
+    if get_origin(annotation) is Literal:
+        return [choice for choice in arguments if isinstance(choice, str)]
+    return [choice for argument in arguments for choice in _choices(argument)]
+
+
+def _explained(failure: ValidationError) -> InputError:
+    errors = failure.errors(include_url=False)
+    first, place = errors[0], _place(errors[0]["loc"])
+    ours = first.get("ctx", {}).get("error")
+    if isinstance(ours, InputError):
+        return InputError(ours.cause, *place, *ours.place)
+    if ours is not None:
+        return InputError(str(ours), *place)
+    if first["type"] == "missing":
+        return InputError("is missing", *place)
+    # A union of types fails once for each of them.
+    wanted = dict.fromkeys(
+        _requirement(error["msg"]) for error in errors if _place(error["loc"]) == place
+    )
+    given = repr(first["input"])
+    given = given if len(given) <= 60 else given[:57] + "..."
+    return InputError(f"should {' or '.join(wanted)}, not {given}", *place)
+
+
+_TYPE_TAG = re.compile(r".*\[.*|constrained-.*|int|float|str|bool|none")
+
+
+def _place(location: Place) -> Place:
+    return tuple(key for key in location if not _TYPE_TAG.fullmatch(str(key)))
+
+
+def _requirement(message: str) -> str:
+    message = re.sub(r"^\w+ should | after validation.*| or instance of \w+", "", message)
+    for theirs, ours in (
+        ("a valid integer", "a whole number"),
+        ("a valid string", "text"),
+        ("a valid boolean", "true or false"),
+        ("a valid dictionary", "a table"),
+        ("a valid", "a"),
+    ):
+        message = message.replace(theirs, ours)
+    return message

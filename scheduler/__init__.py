@@ -1,0 +1,1 @@
+"""From a study file to runs, and from runs to busy workers."""

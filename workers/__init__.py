@@ -1,0 +1,1 @@
+"""Executes runs, in the local pool or as a Celery worker."""
