@@ -1,9 +1,11 @@
 """The base of every indicator."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar, Literal
 
-from paretolab.core.arrays import Matrix
+from paretolab.core.arrays import Matrix, Vector
+from paretolab.core.errors import UndefinedError
 from paretolab.core.part import Part
 
 
@@ -28,6 +30,19 @@ class Context:
     """−1 for each maximised objective: a parameter such as a reference point is flipped by it."""
     seconds: float | None = None
 
+    @property
+    def known_front(self) -> Matrix:
+        """The front, for an indicator that has no value without it."""
+        if self.front is None:
+            raise UndefinedError("the true front is not known")
+        return self.front
+
+    @cached_property
+    def front_bounds(self) -> tuple[Vector, Vector]:
+        """The front's ideal and nadir: its least and greatest value in each objective."""
+        columns = self.known_front.T.copy()
+        return columns.min(axis=1), columns.max(axis=1)
+
 
 class Indicator(Part):
     """One number for a set of points."""
@@ -35,6 +50,12 @@ class Indicator(Part):
     kind = "indicator"
     direction: ClassVar[Literal["min", "max"]]
     """Whether smaller or larger is better. It is never guessed from the name."""
+    needs_points: ClassVar[bool] = True
+    """False where the value describes the run, and so exists without a feasible point."""
+    front_is_optional: ClassVar[bool] = False
+    """True where `compute` reads the front if there is one, but can do without."""
+    without_front: ClassVar[str] = "give a front"
+    """What a user can do about a missing front."""
 
     @property
     def needs_front(self) -> bool:

@@ -1,0 +1,80 @@
+"""One indicator of one set of points, from Python."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from paretolab.core import catalogue
+from paretolab.core.errors import InputError, UndefinedError, located
+from paretolab.core.indicators.base import Indicator, Score
+from paretolab.core.indicators.points import checked_points
+from paretolab.core.indicators.scoring import context_for, score
+from paretolab.core.part import part_from
+from paretolab.core.population import Population
+from paretolab.core.problems.base import Problem
+from paretolab.core.result import Result
+
+
+def measure(
+    indicator: Indicator | str,
+    points: ArrayLike | Result | Population,
+    problem: Problem | str | None = None,
+    *,
+    front: ArrayLike | None = None,
+    **parameters: Any,
+) -> float:
+    """An indicator's value for the non-dominated `points`; of a result, the feasible ones.
+
+    The problem supplies the front, unless `front` does, and says which objectives are maximised.
+    Points, fronts and reference points are in its sign. Raises `InputError` for input that
+    cannot be used, and `UndefinedError` with the reason where there is no value.
+
+    >>> measure("hv", [[1, 2], [2, 1]], reference=[2.5, 2.5])
+    1.25
+    """
+    found = score_points(indicator, points, problem, front=front, **parameters)
+    if found.value is None:
+        raise UndefinedError(found.note)
+    return found.value
+
+
+def score_points(
+    indicator: Indicator | str,
+    points: ArrayLike | Result | Population,
+    problem: Problem | str | None = None,
+    *,
+    front: ArrayLike | None = None,
+    **parameters: Any,
+) -> Score:
+    """`measure` with the standard error and the note. An undefined value is None."""
+    chosen = _indicator(indicator, parameters)
+    with located("problem"):
+        known: Problem | None = None if problem is None else part_from("problem", problem)
+    population = _population(points, None if known is None else known.objectives)
+    objectives = population.f.shape[1]
+    chosen.check(objectives)
+    if front is not None:
+        front = checked_points(front, "front", objectives)
+    return score(chosen, population, context_for(known, front=front, with_front=chosen.needs_front))
+
+
+def _indicator(given: Indicator | str, parameters: dict[str, Any]) -> Indicator:
+    if isinstance(given, str):
+        named: Indicator = catalogue.find("indicator", given)(**parameters)
+        return named
+    if not isinstance(given, Indicator):
+        raise InputError(
+            f"should be a name such as 'hv' or an indicator, not {type(given).__name__}",
+            "indicator",
+        )
+    if parameters:
+        raise InputError("can only be set when the indicator is given by name", min(parameters))
+    return given
+
+
+def _population(given: ArrayLike | Result | Population, objectives: int | None) -> Population:
+    if isinstance(given, Result | Population):
+        return Population(given.x, checked_points(given.f, "points", objectives), given.g)
+    f = checked_points(given, "points", objectives)
+    return Population(np.empty((len(f), 0)), f, np.empty((len(f), 0)))
