@@ -1,0 +1,175 @@
+"""DTLZ1 to DTLZ7. The first M − 1 variables place a point, and the rest set its distance g."""
+
+from itertools import count
+from typing import ClassVar
+
+import numpy as np
+
+from paretolab.core.arrays import Matrix, Vector
+from paretolab.core.jit import kernel
+from paretolab.core.operators.reference_vectors import unit_length
+from paretolab.core.problems import fronts
+from paretolab.core.problems.compiled import CompiledProblem
+from paretolab.core.problems.powers import raised
+from paretolab.core.problems.sized import SizedProblem
+from paretolab.core.trigonometry import cos, sin, sin_cos
+
+_LARGEST_GRID = 65_536
+"""DTLZ7's whole grid fits up to 17 objectives. Beyond, it doubles with each."""
+
+
+@kernel
+def _objectives(x: Matrix, constants: Vector, f: Matrix) -> None:
+    number = constants[0]
+    positions = f.shape[1] - 1
+    distances = x.shape[1] - positions
+    for i in range(len(x)):
+        g = 0.0
+        if number == 1 or number == 3:
+            for j in range(distances):
+                offset = x[i, positions + j] - 0.5
+                g += 100 * (offset * offset + (1 - cos(20 * np.pi * offset)))
+        elif number == 6:
+            for j in range(distances):
+                g += raised(x[i, positions + j], 0.1)
+        elif number == 7:
+            for j in range(distances):
+                g += x[i, positions + j]
+            g = 1 + 9 * g / distances
+        else:
+            for j in range(distances):
+                g += (x[i, positions + j] - 0.5) ** 2
+
+        if number == 1:
+            rest = 0.5 * (1 + g)
+            for m in range(positions):
+                f[i, positions - m] = rest * (1 - x[i, m])
+                rest *= x[i, m]
+            f[i, 0] = rest
+        elif number == 7:
+            last = (1 + g) * (positions + 1)
+            for m in range(positions):
+                f[i, m] = x[i, m]
+                last -= x[i, m] * (1 + sin(3 * np.pi * x[i, m]))
+            f[i, positions] = last
+        else:
+            rest = 1 + g
+            for m in range(positions):
+                place = x[i, m]
+                if number == 4:
+                    place = place**100
+                elif number >= 5 and m > 0:
+                    place = (1 + 2 * g * place) / (2 * (1 + g))
+                sine, cosine = sin_cos(place * (np.pi / 2))
+                f[i, positions - m] = rest * sine
+                rest *= cosine
+            f[i, 0] = rest
+
+
+def _plane(objectives: int) -> Matrix:
+    return fronts.lattice(objectives) / 2
+
+
+def _curve(objectives: int) -> Matrix:
+    cosine, sine = unit_length(np.column_stack((fronts.steps(), 1 - fronts.steps()))).T
+    halvings = objectives - np.maximum(np.arange(1, objectives), 2)
+    return np.column_stack((np.outer(cosine, 0.5 ** (halvings / 2)), sine))
+
+
+def _patches(objectives: int) -> Matrix:
+    gap_start, gap_end, end = 0.251412, 0.631627, 0.859401
+    closed_up = _unit_grid(objectives - 1) * (end - (gap_end - gap_start))
+    first = np.where(closed_up <= gap_start, closed_up, closed_up + (gap_end - gap_start))
+    last = 2 * objectives - (first * (1 + np.sin(3 * np.pi * first))).sum(axis=1)
+    return np.column_stack((first, last))
+
+
+def _unit_grid(axes: int) -> Matrix:
+    """The coarsest grid with enough points, or a spread of its corners where it is too large."""
+    side = next(side for side in count(2) if side**axes >= fronts.POINTS)
+    size = side**axes
+    cells = np.arange(min(size, _LARGEST_GRID))
+    if size > _LARGEST_GRID:
+        # An odd stride repeats no corner, and one at the golden ratio spreads them evenly.
+        stride = np.uint64(int(size * 0.6180339887498949) | 1)
+        cells = (cells.astype(np.uint64) * stride % np.uint64(size)).astype(np.int64)
+        if size - 1 not in cells:
+            cells[-1] = size - 1
+    grid: Matrix = cells[:, None] // side ** np.arange(axes) % side / (side - 1)
+    return grid
+
+
+class Dtlz(SizedProblem, CompiledProblem):
+    """What the seven have in common."""
+
+    citation = (
+        "K. Deb, L. Thiele, M. Laumanns, E. Zitzler, Scalable test problems for evolutionary "
+        "multiobjective optimization, in Evolutionary Multiobjective Optimization, Springer, "
+        "105–145, 2005"
+    )
+    objective_kernel = staticmethod(_objectives)
+    number: ClassVar[int]
+    distance_variables: ClassVar[int] = 10
+    sample = staticmethod(fronts.sphere)
+
+    def setup(self) -> None:
+        self.objectives = self.choose("objectives", 3, least=2)
+        variables = self.choose(
+            "variables",
+            self.objectives - 1 + self.distance_variables,
+            least=self.objectives,
+            reason=f" for {self.objectives} objectives",
+        )
+        self.lower, self.upper = np.zeros(variables), np.ones(variables)
+        self.constants = np.array([self.number], float)
+
+    def front(self) -> Matrix:
+        return fronts.cached(self.sample, self.objectives)
+
+
+class Dtlz1(Dtlz):
+    """A linear front behind many local ones."""
+
+    name, title, number = "dtlz1", "DTLZ1", 1
+    distance_variables = 5
+    sample = staticmethod(_plane)
+
+
+class Dtlz2(Dtlz):
+    """A spherical front."""
+
+    name, title, number = "dtlz2", "DTLZ2", 2
+
+
+class Dtlz3(Dtlz):
+    """A spherical front behind many local ones."""
+
+    name, title, number = "dtlz3", "DTLZ3", 3
+
+
+class Dtlz4(Dtlz):
+    """A spherical front, with most solutions crowded at its edges."""
+
+    name, title, number = "dtlz4", "DTLZ4", 4
+
+
+class Dtlz5(Dtlz):
+    """A degenerate front: a curve."""
+
+    name, title, number = "dtlz5", "DTLZ5", 5
+    sample = staticmethod(_curve)
+
+
+class Dtlz6(Dtlz):
+    """The curve of DTLZ5, harder to reach."""
+
+    name, title, number = "dtlz6", "DTLZ6", 6
+    sample = staticmethod(_curve)
+
+
+class Dtlz7(Dtlz):
+    """A front whose pieces double with each objective."""
+
+    name, title, number = "dtlz7", "DTLZ7", 7
+    distance_variables = 20
+    sample = staticmethod(_patches)

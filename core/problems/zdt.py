@@ -1,0 +1,134 @@
+"""ZDT1 to ZDT4 and ZDT6: two objectives, the first set by the first variable alone."""
+
+import math
+from typing import ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from paretolab.core.arrays import Matrix, Vector
+from paretolab.core.jit import kernel
+from paretolab.core.problems import fronts
+from paretolab.core.problems.compiled import CompiledProblem
+from paretolab.core.problems.sized import SizedProblem
+from paretolab.core.trigonometry import cos, sin
+
+
+@kernel
+def _objectives(x: Matrix, constants: Vector, f: Matrix) -> None:
+    number, optimum, divisor = constants[0], constants[1], constants[2]
+    for i in range(len(x)):
+        total = 0.0
+        if number == 4:
+            for j in range(x.shape[1] - 1):
+                offset = x[i, j + 1] - optimum
+                total += offset * offset + 10 * (1 - cos(4 * np.pi * offset))
+        else:
+            for j in range(x.shape[1] - 1):
+                total += abs(x[i, j + 1] - optimum)
+
+        first = x[i, 0]
+        if number == 4:
+            g = 1 + total
+        elif number == 6:
+            first = 1 - math.exp(-4 * first) * sin(6 * np.pi * first) ** 6
+            g = 1 + 9 * math.sqrt(math.sqrt(total / divisor))
+        else:
+            g = 1 + 9 * total / divisor
+
+        share = first / g
+        h = 1 - (share * share if number == 2 or number == 6 else math.sqrt(share))
+        if number == 3:
+            h -= share * sin(10 * np.pi * first)
+        f[i, 0], f[i, 1] = first, g * h
+
+
+def _front(number: int) -> Matrix:
+    first = fronts.steps(0.280775 if number == 6 else 0.0)
+    second = 1 - (first**2 if number in (2, 6) else np.sqrt(first))
+    if number != 3:
+        return np.column_stack((first, second))
+    return fronts.undominated(np.column_stack((first, second - first * np.sin(10 * np.pi * first))))
+
+
+class Zdt(SizedProblem, CompiledProblem):
+    """What the five have in common."""
+
+    citation = (
+        "E. Zitzler, K. Deb, L. Thiele, Comparison of multiobjective evolutionary algorithms: "
+        "empirical results, Evolutionary Computation 8(2), 173–195, 2000"
+    )
+    objectives = 2
+    objective_kernel = staticmethod(_objectives)
+    number: ClassVar[int]
+    default_variables: ClassVar[int] = 10
+
+    class Parameters(SizedProblem.Parameters):
+        optimum: float = Field(
+            0.0, ge=0, le=1, description="the best value of every variable but the first"
+        )
+
+    parameters: Parameters
+
+    def setup(self) -> None:
+        self.fix("objectives", 2)
+        variables = self.choose("variables", self.default_variables, least=2)
+        self.lower, self.upper = np.zeros(variables), np.ones(variables)
+        self.constants = np.array([self.number, self.parameters.optimum, self.divisor()], float)
+
+    def divisor(self) -> int:
+        """What g divides the sum of the variables by."""
+        return self.variables - 1
+
+    def front(self) -> Matrix:
+        return fronts.cached(_front, self.number)
+
+
+class LinearZdt(Zdt):
+    """ZDT1 to ZDT3, whose g is linear. Some papers leave out its division."""
+
+    default_variables = 30
+
+    class Parameters(Zdt.Parameters):
+        g: Literal["mean", "sum"] = Field(
+            "mean", description="whether g takes the variables' mean, as published, or their sum"
+        )
+
+    parameters: Parameters
+
+    def divisor(self) -> int:
+        return 1 if self.parameters.g == "sum" else super().divisor()
+
+
+class Zdt1(LinearZdt):
+    """A convex front."""
+
+    name, title, number = "zdt1", "ZDT1", 1
+
+
+class Zdt2(LinearZdt):
+    """A concave front."""
+
+    name, title, number = "zdt2", "ZDT2", 2
+
+
+class Zdt3(LinearZdt):
+    """A front in five pieces."""
+
+    name, title, number = "zdt3", "ZDT3", 3
+
+
+class Zdt4(Zdt):
+    """A convex front behind many local ones."""
+
+    name, title, number = "zdt4", "ZDT4", 4
+
+    def setup(self) -> None:
+        super().setup()
+        self.lower[1:], self.upper[1:] = -5, 5
+
+
+class Zdt6(Zdt):
+    """A concave front, near which solutions are sparse and uneven."""
+
+    name, title, number = "zdt6", "ZDT6", 6
