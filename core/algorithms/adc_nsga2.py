@@ -1,0 +1,81 @@
+"""ADC-NSGA-II, reconstructed from its journal's summary. It may not be its authors' algorithm."""
+
+import numpy as np
+
+from paretolab.core.algorithms.nsga2 import Nsga2Frame
+from paretolab.core.arrays import Bits, Indices, Matrix, Vector
+from paretolab.core.jit import kernel
+from paretolab.core.operators.lp_distances import distance_sums
+from paretolab.core.operators.mating import binary_tournament
+from paretolab.core.random import permutation
+
+
+class AdcNsga2(Nsga2Frame):
+    """A reconstruction: NSGA-II that mates within clusters found by average distance."""
+
+    name = "adc-nsga2"
+    title = "ADC-NSGA-II (reconstruction)"
+    citation = (
+        "Reconstructed from the summary of Z. Cui, M. Zhang, Y. Chang, J. Zhang, H. Wang, "
+        "W. Zhang, 基于平均距离聚类的NSGA-II, Acta Automatica Sinica 47(5), 1171–1182, 2021, "
+        "doi:10.16383/j.aas.c180540"
+    )
+    reconstruction = True
+
+    def ask(self) -> Matrix:
+        bits, size = self.run.bits, self.run.size
+        seeds = permutation(bits, size)[: (size + 1) // 2]
+        parents = cluster_tournaments(
+            bits, seeds, self.variation.arity, self.clusters(), self.front, self.crowding
+        )
+        return self.vary(parents)
+
+    def clusters(self) -> Indices:
+        """Each member's cluster. The radius is half the mean distance, on scaled objectives."""
+        f = self.population.f
+        extent = np.ptp(f, axis=0)
+        scaled = (f - f.min(axis=0)) / np.where(extent > 0, extent, 1.0)
+        radius = distance_sums(scaled, 2.0, False).mean() / (len(f) - 1) / 2
+        return _founded_in_order(scaled, np.lexsort((-self.crowding, self.front)), radius)
+
+
+@kernel
+def _founded_in_order(f: Matrix, order: Indices, radius: float) -> Indices:
+    """A member with no cluster founds one, which takes all such members within `radius`."""
+    cluster = np.empty(len(f), np.int64)
+    cluster.fill(-1)
+    for founder in order:
+        if cluster[founder] < 0:
+            for i in range(len(f)):
+                if cluster[i] < 0:
+                    squared = 0.0
+                    for m in range(f.shape[1]):
+                        squared += (f[i, m] - f[founder, m]) ** 2
+                    if squared <= radius * radius:
+                        cluster[i] = founder
+    return cluster
+
+
+def cluster_tournaments(
+    bits: Bits, seeds: Indices, arity: int, cluster: Indices, front: Indices, crowding: Vector
+) -> Indices:
+    """`arity` winners for each seed: from its cluster, or from everyone if it is alone there."""
+    members = np.argsort(cluster, kind="stable")
+    ends = np.cumsum(np.bincount(cluster))[cluster[seeds]]
+    starts = ends - np.bincount(cluster)[cluster[seeds]]
+    alone = ends - starts == 1
+    starts[alone], ends[alone] = 0, len(cluster)
+    return members[_tournaments(bits, starts, ends, arity, front[members], crowding[members])]
+
+
+@kernel
+def _tournaments(
+    bits: Bits, starts: Indices, ends: Indices, arity: int, front: Indices, crowding: Vector
+) -> Indices:
+    winners = np.empty(len(starts) * arity, np.int64)
+    for k in range(len(starts)):
+        start, end = starts[k], ends[k]
+        local = binary_tournament(bits, arity, front[start:end], crowding[start:end])
+        for i in range(arity):
+            winners[k * arity + i] = start + local[i]
+    return winners

@@ -1,0 +1,39 @@
+"""DAV-MOEA."""
+
+from paretolab.core.algorithms.base import Algorithm
+from paretolab.core.algorithms.nsga2 import Nsga2Frame
+from paretolab.core.arrays import Indices, Matrix, Vector
+from paretolab.core.density.harmonic import ShndLp
+from paretolab.core.dominance.dav import Dav
+from paretolab.core.operators.mating import binary_tournament
+from paretolab.core.population import Population
+from paretolab.core.random import integers, permutation
+
+
+class DavMoea(Nsga2Frame):
+    """Sorting by dynamic angle vectors, with a harmonic Lp measure of room."""
+
+    name = "dav-moea"
+    title = "DAV-MOEA"
+    citation = Dav.citation
+
+    class Parameters(Dav.Parameters, ShndLp.Parameters, Algorithm.Parameters):
+        pass
+
+    parameters: Parameters
+
+    def ask(self) -> Matrix:
+        bits, size = self.run.bits, self.run.size
+        pool = binary_tournament(bits, size // 2, self.front, self.crowding)
+        return self.vary(pool[integers(bits, len(pool), self.variation.parents_for(size))])
+
+    def survive(self, union: Population) -> None:
+        # Shuffled, so that chance settles ties.
+        super().survive(union[permutation(self.run.bits, len(union))])
+
+    def fronts(self, f: Matrix) -> Indices:
+        return Dav(kappa=self.parameters.kappa).fronts(f, self.run)
+
+    def room(self, f: Matrix, front: Indices) -> Vector:
+        density = ShndLp(p=self.parameters.p, formula=self.parameters.formula)
+        return density.room(f, front, self.run)

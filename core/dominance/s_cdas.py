@@ -1,0 +1,69 @@
+"""The self-controlled dominance area of S-CDAS."""
+
+import numpy as np
+
+from paretolab.core.arrays import Indices, Matrix
+from paretolab.core.dominance.base import Dominance
+from paretolab.core.jit import kernel
+from paretolab.core.operators.axis_angles import axis_tangents
+from paretolab.core.operators.sorting import pareto_fronts
+from paretolab.core.run import Run
+
+_LANDMARK_OFFSET = 0.01
+"""In raw objective units, as in PlatEMO."""
+
+
+class SelfControlled(Dominance):
+    """Pareto fronts, each split by how many of its members dominate one in a widened area."""
+
+    name = "s-cdas"
+    title = "S-CDAS"
+    citation = (
+        "H. Sato, H. E. Aguirre, K. Tanaka, Self-controlling dominance area of solutions in "
+        "evolutionary many-objective optimization, SEAL 2010, LNCS 6457, 455–465"
+    )
+
+    def fronts(self, f: Matrix, run: Run) -> Indices:
+        front = pareto_fronts(f)
+        rank = np.empty(len(f), np.int64)
+        ranked = 0
+        for number in range(front.max() + 1):
+            members = (front == number).nonzero()[0]
+            rank[members] = ranked + _dominator_counts(f.take(members, 0))
+            ranked += len(members)
+        gapless: Indices = np.cumsum(np.bincount(rank) > 0)[rank] - 1
+        return gapless
+
+
+@kernel
+def _dominator_counts(f: Matrix) -> Indices:
+    """How many members of one front dominate each.
+
+    In the coordinates that x sets up, y lies beyond x in objective i exactly when the landmark of
+    axis i sees y under a larger angle than x. So the angles are all that is compared.
+    """
+    size, objectives = f.shape
+    low, landmarks = np.empty(objectives), np.empty(objectives)
+    for m in range(objectives):
+        low[m] = high = f[0, m]
+        for i in range(size):
+            low[m], high = min(low[m], f[i, m]), max(high, f[i, m])
+        landmarks[m] = high - low[m] + _LANDMARK_OFFSET
+    tangents = axis_tangents(f, low, landmarks)
+    columns = np.empty((objectives, size))
+    for m in range(objectives):
+        for i in range(size):
+            # A member on an axis has no angle there, and dominates nothing.
+            columns[m, i] = tangents[i, m] if tangents[i, m] > 0 else np.inf
+    counts, dominates = np.zeros(size, np.int64), np.empty(size, np.int64)
+    for i in range(size):
+        dominates.fill(1)
+        for m in range(objectives):
+            tangent = tangents[i, m]
+            for j in range(size):
+                dominates[j] &= np.int64(columns[m, j] < tangent)
+        count = 0
+        for j in range(size):
+            count += dominates[j]
+        counts[i] = count
+    return counts
