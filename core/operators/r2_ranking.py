@@ -1,0 +1,74 @@
+"""MOMBI-II's ranking: a solution's best place in the orders of all weight vectors."""
+
+import numpy as np
+
+from paretolab.core.arrays import Indices, Matrix
+from paretolab.core.jit import inlined, kernel
+from paretolab.core.operators.angles import GROUP, aligned_zeros, empty_columns
+
+_LAST = np.iinfo(np.int64).max
+
+
+def r2_ranks(g: Matrix, weights: Matrix, wanted: int, places: int = 2) -> Indices:
+    """Ranks from 0 by max(g/w), earlier rows winning ties. Exact for the `wanted` best at least.
+
+    Only the first few places of each order are found, and rows in none of them share one rank
+    behind the others. `places` is a guess at how many it takes, and changes nothing but the cost.
+    """
+    while True:
+        places = min(places, len(g))
+        rank = _best_places(g, weights, places)
+        if np.count_nonzero(rank < places) >= min(wanted, len(g)):
+            return rank
+        places *= 2
+
+
+@kernel
+def _best_places(g: Matrix, weights: Matrix, places: int) -> Indices:
+    """A value's last bits give way to its row, so that one integer minimum finds both.
+
+    Values that agree in all other bits, which is to 12 digits for a thousand rows, are a tie.
+    """
+    size, objectives = g.shape
+    columns = empty_columns(size, objectives)
+    width, count = columns.shape
+    factors, rank = np.empty(width), np.empty(size, np.int64)
+    for i in range(size):
+        rank[i] = places
+        for m in range(width):
+            columns[m, i] = g[i, min(m, objectives - 1)]
+    row_bits = 1
+    while row_bits < size:
+        row_bits = 2 * row_bits + 1
+    values = aligned_zeros(size)
+    keys = values.view(np.int64)
+    for w in range(len(weights)):
+        for m in range(width):
+            factors[m] = 1 / weights[w, min(m, objectives - 1)]
+        for m in range(0, width, GROUP):
+            a, b, c = factors[m], factors[m + 1], factors[m + 2]
+            d, e = factors[m + 3], factors[m + 4]
+            for j in range(count):
+                near = _larger(a * columns[m, j], b * columns[m + 1, j])
+                far = _larger(c * columns[m + 2, j], d * columns[m + 3, j])
+                value = _larger(_larger(near, far), e * columns[m + 4, j])
+                values[j] = _larger(value, values[j]) if m else value
+        least = _LAST
+        for j in range(count):
+            # Negative numbers sort backwards as bit patterns, unless these are flipped.
+            key = (keys[j] ^ (keys[j] >> 63 & _LAST)) & ~row_bits | j
+            keys[j] = key if j < size else _LAST
+            least = min(least, keys[j])
+        for place in range(places):
+            row = least & row_bits
+            rank[row] = min(rank[row], place)
+            keys[row] = least = _LAST
+            for j in range(count if place + 1 < places else 0):
+                least = min(least, keys[j])
+    return rank
+
+
+@inlined
+def _larger(a: float, b: float) -> float:
+    """One instruction, where `max` also looks for NaN."""
+    return a if a > b else b

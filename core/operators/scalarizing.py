@@ -1,0 +1,40 @@
+"""Distances along and off a direction, and the penalty boundary intersection (PBI) of the two.
+
+Directions are the columns that `unit_columns` gives.
+"""
+
+import math
+
+import numpy as np
+
+from paretolab.core.arrays import Indices, Matrix, Vector
+from paretolab.core.jit import inlined, kernel
+
+
+@inlined
+def along_and_off(
+    f: Matrix, i: int, origin: Vector, directions: Matrix, j: int
+) -> tuple[float, float]:
+    """d₁ and d₂ of row `i` for direction `j`. Pythagoras would lose a small d₂ to rounding."""
+    along = squares = 0.0
+    for m in range(f.shape[1]):
+        along += (f[i, m] - origin[m]) * directions[m, j]
+    for m in range(f.shape[1]):
+        squares += (f[i, m] - origin[m] - along * directions[m, j]) ** 2
+    return along, math.sqrt(squares)
+
+
+@inlined
+def pbi(f: Matrix, i: int, origin: Vector, directions: Matrix, j: int, theta: float) -> float:
+    """d₁ + θ·d₂."""
+    along, off = along_and_off(f, i, origin, directions, j)
+    return along + theta * off
+
+
+@kernel
+def distances(g: Matrix, directions: Matrix, chosen: Indices) -> tuple[Vector, Vector]:
+    """d₁ and d₂ of each row for its `chosen` direction."""
+    along, off, origin = np.empty(len(g)), np.empty(len(g)), np.zeros(g.shape[1])
+    for i in range(len(g)):
+        along[i], off[i] = along_and_off(g, i, origin, directions, chosen[i])
+    return along, off
