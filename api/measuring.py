@@ -49,6 +49,8 @@ def score_points(
 ) -> Score:
     """`measure` with the standard error and the note. An undefined value is None."""
     chosen = _indicator(indicator, parameters)
+    if isinstance(problem, np.ndarray | list | tuple):
+        raise InputError("is not a problem; give points as front=... or reference=...", "problem")
     with located("problem"):
         known: Problem | None = None if problem is None else part_from("problem", problem)
     population = _population(points, None if known is None else known.objectives)

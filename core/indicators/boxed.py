@@ -47,7 +47,8 @@ class BoxedIndicator(Indicator):
 
 def minimised(point: list[float], context: Context) -> Vector:
     """A point in the user's sign, with its maximised objectives flipped."""
-    return np.array(point) * (1.0 if context.signs is None else context.signs)
+    flipped: Vector = np.array(point) * (1.0 if context.signs is None else context.signs)
+    return flipped
 
 
 def positive_ranges(ideal: Vector, nadir: Vector) -> Vector:

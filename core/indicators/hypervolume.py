@@ -96,8 +96,9 @@ class Hypervolume(BoxedIndicator):
             return _MARGIN - (points - ideal) / positive_ranges(ideal, nadir)
         origin = self._origin(nadir, context)
         positive_ranges(origin, nadir)
-        origin = np.minimum(origin, points.min(axis=0))
-        return 1.0 - (points - origin) / (_MARGIN * (nadir - origin))
+        start = np.minimum(origin, points.min(axis=0))
+        sides: Matrix = 1.0 - (points - start) / (_MARGIN * (nadir - start))
+        return sides
 
     def _origin(self, nadir: Vector, context: Context) -> Vector:
         """Zero, in each objective where zero is better than the nadir.

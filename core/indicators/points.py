@@ -14,7 +14,7 @@ def checked_points(given: object, place: str, objectives: int | None = None) -> 
     """A copy of `given` as finite rows of at least two objectives. A flat list is one point."""
     points = _as_rows(given, place)
     width = points.shape[1]
-    if not len(points) or not points.size:
+    if not points.size:
         raise InputError("is empty; give at least one point", place)
     if objectives is not None and width != objectives:
         raise InputError(f"each row should have {objectives} objectives, not {width}", place)
@@ -29,7 +29,7 @@ def checked_points(given: object, place: str, objectives: int | None = None) -> 
 
 def _as_rows(given: object, place: str) -> Matrix:
     if np.ma.isMaskedArray(given):
-        given = np.where(np.ma.getmaskarray(given), np.nan, given)  # type: ignore[call-overload]
+        given = np.where(np.ma.getmaskarray(given), np.nan, given)
     try:
         array = np.asarray(given)
     except ValueError:

@@ -7,14 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from paretolab.core.arrays import Bits, Indices, Matrix, Vector
-from paretolab.core.indicators.box_index import BoxIndex
+from paretolab.core.indicators.box_index import BATCH, BoxIndex
 from paretolab.core.jit import kernel
 from paretolab.core.random import draw, seeded_bits
 
 EXACT_DIMENSIONS = 6
 """Above this the exact volume of a population takes seconds, and soon hours."""
-_BATCH = 8192
-"""Samples held at once: few enough to stay in the processor's cache."""
 
 
 class Estimate(NamedTuple):
@@ -47,10 +45,7 @@ def volume_from_bounds(sides: Matrix, samples: int, seed: int) -> Estimate:
     """The bounding box's volume times the share of uniform samples in it that some box holds."""
     unit, _, scale = _in_unit_cube(sides)
     index, cube = BoxIndex(unit), np.ones((1, unit.shape[1]))
-    hits = sum(
-        np.count_nonzero(index.holders(batch, stop_at_first=True))
-        for batch in _batches(cube, np.array([samples]), seed)
-    )
+    hits = sum(map(index.hits, _batches(cube, np.array([samples]), seed)))
     # One hit and one miss are added, or an estimate without a miss would claim to be exact.
     share = (hits + 1) / (samples + 2)
     return Estimate(scale * hits / samples, scale * math.sqrt(share * (1 - share) / samples))
@@ -68,7 +63,7 @@ def volume_from_boxes(sides: Matrix, samples: int, seed: int) -> Estimate:
     quotas = np.random.default_rng(seed).multinomial(samples, volumes / summed)
     tally = np.zeros(len(unit) + 1)
     for batch in _batches(unit, quotas, seed):
-        tally += np.bincount(index.holders(batch, stop_at_first=False), minlength=len(tally))
+        tally += np.bincount(index.holders(batch), minlength=len(tally))
     shares, weights = tally[1:] / samples, 1 / np.arange(1, len(tally))
     mean = float((shares * weights).sum())
     variance = float((shares * (weights - mean) ** 2).sum())
@@ -78,25 +73,23 @@ def volume_from_boxes(sides: Matrix, samples: int, seed: int) -> Estimate:
 def _in_unit_cube(sides: Matrix) -> tuple[Matrix, Vector, float]:
     """The scaled boxes, their volumes, and the volume that the cube stands for.
 
-    The largest come first, as they settle most samples. Ties are ordered too, so that an estimate
-    does not depend on the order of the rows.
+    They are sorted, so that an estimate does not depend on the order of the rows.
     """
     longest = sides.max(axis=0)
     unit = sides / longest
-    volumes = unit.prod(axis=1)
-    order = np.lexsort((*unit.T, -volumes))
-    return unit[order], volumes[order], math.prod(longest.tolist())
+    unit = unit[np.lexsort(unit.T)]
+    return unit, unit.prod(axis=1), math.prod(longest.tolist())
 
 
 def _batches(boxes: Matrix, quotas: Indices, seed: int) -> Iterator[Matrix]:
     """`quotas[i]` uniform samples in box i, as columns. Each batch overwrites the last."""
     bits, ends = seeded_bits(seed), np.cumsum(quotas)
     batch = np.empty((boxes.shape[1], 0))
-    for start in range(0, ends[-1], _BATCH):
-        size = min(_BATCH, ends[-1] - start)
+    for start in range(0, ends[-1], BATCH):
+        size = min(BATCH, ends[-1] - start)
         if size != batch.shape[1]:
             batch = np.empty((boxes.shape[1], size))
-        _fill(batch, boxes, np.clip(ends - start, 0, size), bits)
+        _fill(batch, boxes, ends - start, bits)
         yield batch
 
 
@@ -111,8 +104,9 @@ def _fill(batch: Matrix, boxes: Matrix, ends: Indices, bits: Bits) -> None:
             drawn[i] = draw(bits)
         start = 0
         for box in range(len(ends)):
-            row, source = batch[m, start : ends[box]], halves[start : ends[box]]
+            end = min(max(ends[box], 0), size)
+            row, source = batch[m, start:end], halves[start:end]
             step = boxes[box, m] * 2.0**-32
             for i in range(len(row)):
                 row[i] = (source[i] + 0.5) * step
-            start = ends[box]
+            start = end
