@@ -44,6 +44,13 @@ _BUILT_IN: dict[Kind, dict[str, str]] = {
         **{f"dtlz{n}": f"problems.dtlz:Dtlz{n}" for n in range(1, 8)},
         **{f"wfg{n}": f"problems.wfg:Wfg{n}" for n in range(1, 10)},
         "kur": "problems.kursawe:Kursawe",
+        "bnh": "problems.constrained:Bnh",
+        "osy": "problems.constrained:Osy",
+        "tnk": "problems.constrained:Tnk",
+        "c1-dtlz1": "problems.constrained_dtlz:C1Dtlz1",
+        "c2-dtlz2": "problems.constrained_dtlz:C2Dtlz2",
+        "welded-beam": "problems.engineering:WeldedBeam",
+        "car-side-impact": "problems.engineering:CarSideImpact",
     },
     "indicator": {
         "hv": "indicators.hypervolume:Hypervolume",
@@ -91,6 +98,11 @@ _registered: dict[Kind, dict[str, type[Any]]] = {kind: {} for kind in KINDS}
 def names(kind: Kind) -> list[str]:
     """The names of all parts of a kind, the built-in ones first."""
     return [*_BUILT_IN[kind], *_registered[kind]]
+
+
+def built_in(kind: Kind) -> list[str]:
+    """The names of the parts that come with paretolab."""
+    return list(_BUILT_IN[kind])
 
 
 def find(kind: Kind, name: str) -> type[Any]:

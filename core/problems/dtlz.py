@@ -9,13 +9,13 @@ from paretolab.core.arrays import Matrix, Vector
 from paretolab.core.jit import kernel
 from paretolab.core.operators.reference_vectors import unit_length
 from paretolab.core.problems import fronts
-from paretolab.core.problems.compiled import CompiledProblem
+from paretolab.core.problems.compiled import CompiledProblem, ObjectiveKernel
 from paretolab.core.problems.powers import raised
 from paretolab.core.problems.sized import SizedProblem
 from paretolab.core.trigonometry import cos, sin, sin_cos
 
 _LARGEST_GRID = 65_536
-"""DTLZ7's whole grid fits up to 17 objectives. Beyond, it doubles with each."""
+"""DTLZ7's whole grid is larger at 12 to 14 objectives, and from 18 on."""
 
 
 @kernel
@@ -85,13 +85,13 @@ def _patches(objectives: int) -> Matrix:
 
 
 def _unit_grid(axes: int) -> Matrix:
-    """The coarsest grid with enough points, or a spread of its corners where it is too large."""
+    """The coarsest grid with enough points, or a spread of its points where it is too large."""
     side = next(side for side in count(2) if side**axes >= fronts.POINTS)
     size = side**axes
     cells = np.arange(min(size, _LARGEST_GRID))
     if size > _LARGEST_GRID:
-        # An odd stride repeats no corner, and one at the golden ratio spreads them evenly.
-        stride = np.uint64(int(size * 0.6180339887498949) | 1)
+        # A stride coprime to the side repeats no cell; one at the golden ratio spreads them evenly.
+        stride = np.uint64(int(size * 0.6180339887498949) // side * side + 1)
         cells = (cells.astype(np.uint64) * stride % np.uint64(size)).astype(np.int64)
         if size - 1 not in cells:
             cells[-1] = size - 1
@@ -107,7 +107,7 @@ class Dtlz(SizedProblem, CompiledProblem):
         "multiobjective optimization, in Evolutionary Multiobjective Optimization, Springer, "
         "105–145, 2005"
     )
-    objective_kernel = staticmethod(_objectives)
+    objective_kernel: ClassVar[ObjectiveKernel] = staticmethod(_objectives)
     number: ClassVar[int]
     distance_variables: ClassVar[int] = 10
     sample = staticmethod(fronts.sphere)

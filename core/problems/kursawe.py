@@ -1,6 +1,7 @@
 """Kursawe's problem. Its front has no formula, so it is searched for."""
 
 from itertools import product
+from typing import ClassVar
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from paretolab.core.arrays import Matrix, Vector
 from paretolab.core.jit import kernel
 from paretolab.core.power import exp
 from paretolab.core.problems import fronts
-from paretolab.core.problems.compiled import CompiledProblem
+from paretolab.core.problems.compiled import CompiledProblem, ObjectiveKernel
 from paretolab.core.problems.powers import raised
 from paretolab.core.problems.sized import SizedProblem
 from paretolab.core.trigonometry import sin
@@ -42,7 +43,7 @@ class Kursawe(SizedProblem, CompiledProblem):
         "Solving from Nature I, 193–197, 1991"
     )
     objectives = 2
-    objective_kernel = staticmethod(_objectives)
+    objective_kernel: ClassVar[ObjectiveKernel] = staticmethod(_objectives)
 
     def setup(self) -> None:
         self.fix("objectives", 2)

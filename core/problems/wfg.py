@@ -8,7 +8,7 @@ from pydantic import Field
 from paretolab.core import limits
 from paretolab.core.arrays import Matrix
 from paretolab.core.errors import InputError
-from paretolab.core.problems.compiled import CompiledProblem
+from paretolab.core.problems.compiled import CompiledProblem, ObjectiveKernel
 from paretolab.core.problems.sized import SizedProblem
 from paretolab.core.problems.wfg_fronts import wfg_front
 from paretolab.core.problems.wfg_kernel import wfg_objectives
@@ -24,7 +24,7 @@ class Wfg(SizedProblem, CompiledProblem):
         "and a scalable test problem toolkit, IEEE Transactions on Evolutionary Computation "
         "10(5), 477–506, 2006"
     )
-    objective_kernel = staticmethod(wfg_objectives)
+    objective_kernel: ClassVar[ObjectiveKernel] = staticmethod(wfg_objectives)
     number: ClassVar[int]
     pairs_distance_variables: ClassVar[bool] = False
 
@@ -55,7 +55,10 @@ class Wfg(SizedProblem, CompiledProblem):
                 f"variables{reason} leave {variables - k}; use {variables - 1} or {variables + 1}",
                 "variables",
             )
-        self.lower, self.upper = np.zeros(variables), 2.0 * np.arange(1, variables + 1)
+        self.lower, self.upper = (
+            np.zeros(variables),
+            np.arange(2, 2 * variables + 1, 2, dtype=float),
+        )
         self.constants = np.array([self.number, k, self.rounds()], float)
 
     def rounds(self) -> bool:

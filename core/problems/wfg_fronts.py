@@ -40,13 +40,14 @@ def _convex(number: int, objectives: int) -> Matrix:
 
 def _rise(place: Vector) -> Vector:
     """1 − cos(π·place/2), without cancellation near 0."""
-    return 2 * np.sin(place * (np.pi / 4)) ** 2
+    rise: Vector = 2 * np.sin(place * (np.pi / 4)) ** 2
+    return rise
 
 
 def _last(place: Vector, number: int) -> Vector:
-    if number == 1:
-        return 1 - place + np.sin(10 * np.pi * place) / (10 * np.pi)
-    return 1 - place * np.cos(5 * np.pi * place) ** 2
+    mixed: Vector = 1 - place + np.sin(10 * np.pi * place) / (10 * np.pi)
+    disconnected: Vector = 1 - place * np.cos(5 * np.pi * place) ** 2
+    return mixed if number == 1 else disconnected
 
 
 def _meeting_cells(ratios: Vector, rise: Vector, last: Vector) -> Indices:

@@ -90,7 +90,7 @@ def _shift_deceptive(y: float) -> float:
 
 @inlined
 def _shift_multimodal(y: float, hills: float) -> float:
-    offset = abs(y - _OPTIMUM) / (2 * (np.floor(_OPTIMUM - y) + _OPTIMUM))
+    offset: float = abs(y - _OPTIMUM) / (2 * (np.floor(_OPTIMUM - y) + _OPTIMUM))
     return (1 + cos(122 * np.pi * (0.5 - offset)) + 4 * hills * offset * offset) / (hills + 2)
 
 

@@ -9,7 +9,7 @@ from pydantic import Field
 from paretolab.core.arrays import Matrix, Vector
 from paretolab.core.jit import kernel
 from paretolab.core.problems import fronts
-from paretolab.core.problems.compiled import CompiledProblem
+from paretolab.core.problems.compiled import CompiledProblem, ObjectiveKernel
 from paretolab.core.problems.sized import SizedProblem
 from paretolab.core.trigonometry import cos, sin
 
@@ -59,7 +59,7 @@ class Zdt(SizedProblem, CompiledProblem):
         "empirical results, Evolutionary Computation 8(2), 173–195, 2000"
     )
     objectives = 2
-    objective_kernel = staticmethod(_objectives)
+    objective_kernel: ClassVar[ObjectiveKernel] = staticmethod(_objectives)
     number: ClassVar[int]
     default_variables: ClassVar[int] = 10
 
