@@ -1,6 +1,7 @@
 """The base of every dominance relation."""
 
 from paretolab.core.arrays import Indices, Matrix
+from paretolab.core.guarding import checked_fronts, guard_method
 from paretolab.core.part import Part
 from paretolab.core.run import Run
 
@@ -9,6 +10,9 @@ class Dominance(Part):
     """Sorts a set of objective vectors into fronts. It keeps no state."""
 
     kind = "dominance"
+
+    def __init_subclass__(cls) -> None:
+        guard_method(cls, "fronts", checked_fronts)
 
     def check(self, objectives: int, size: int) -> None:
         """Raise an `InputError` if it cannot work with this many objectives and members."""
