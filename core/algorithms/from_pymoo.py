@@ -1,5 +1,6 @@
 """A pymoo algorithm as one of ours: it proposes and selects, while we evaluate and count."""
 
+import copy
 import importlib.metadata
 import random
 from collections.abc import Callable, Iterator
@@ -56,7 +57,7 @@ class PymooAlgorithm(Made, Algorithm):
         seed = int(run.rng.integers(2**32))
         self.generators = _GlobalGenerators(seed)
         with self.generators.in_use():
-            self.peer = type(self).factory(run.size, run.problem.objectives)
+            self.peer = self._new_peer(run.size, run.problem.objectives)
             self.peer.setup(_outline(run.problem), termination=("n_eval", run.budget), seed=seed)
             # Its own first sample is dropped unevaluated: all columns start by the same rule.
             self.peer.ask()
@@ -116,9 +117,13 @@ class PymooAlgorithm(Made, Algorithm):
         with self.generators.in_use():
             self.peer.tell(infills=asked)
 
+    def _new_peer(self, size: int, objectives: int) -> Any:
+        """A copy: default operators such as SPEA2's are shared, and would remember earlier runs."""
+        return copy.deepcopy(type(self).factory(size, objectives))
+
     def _built(self, size: int, objectives: int) -> Any:
         with self._trying("cannot be made by factory(population, objectives)"):
-            peer = type(self).factory(size, objectives)
+            peer = self._new_peer(size, objectives)
         if not hasattr(peer, "infill") or isinstance(peer, type):
             raise InputError(f"the factory of {self.name} gave {peer!r:.60}, no pymoo algorithm")
         return peer
@@ -168,10 +173,18 @@ class _GlobalGenerators:
     @contextmanager
     def in_use(self) -> Iterator[None]:
         """Put it in place of the caller's state for a while."""
+        default_rng = np.random.default_rng
+
+        def seeded_rng(seed: Any = None) -> np.random.Generator:
+            return default_rng(random.getrandbits(64) if seed is None else seed)
+
         self._swap()
+        # Some of pymoo's operators are not handed the run's generator, and make an unseeded one.
+        np.random.default_rng = seeded_rng
         try:
             yield
         finally:
+            np.random.default_rng = default_rng
             self._swap()
 
     def _swap(self) -> None:

@@ -17,6 +17,8 @@ from paretolab.core.problems.function import DeclaredProblem
 from paretolab.core.problems.program import Program
 from paretolab.core.sources import digest_of, file_digest
 
+_OUT_OF_STEP = "printed an answer without reading a line for it, so answers and solutions are mixed"
+
 
 class ExternalProblem(DeclaredProblem):
     """Evaluated by an external program."""
@@ -79,10 +81,7 @@ class ExternalProblem(DeclaredProblem):
             program, self._program = self._program, None
             was_used, self._in_use = self._in_use, False
             if program is not None and any(map(self._values, program.finish())):
-                raise program.failure(
-                    "printed more answers than it was asked for, so they cannot be matched to "
-                    "solutions"
-                )
+                raise program.failure(_OUT_OF_STEP)
             if was_used:
                 self._check_unchanged()
 
@@ -96,6 +95,8 @@ class ExternalProblem(DeclaredProblem):
         if line is None:
             raise program.failure("ended with exit status 0, but printed no answer")
         if values := self._values(line):
+            if program.unread_bytes() > len(request):
+                raise program.failure(_OUT_OF_STEP)
             return values
         constraints = f" and {self.constraints} constraints" if self.constraints else ""
         raise program.failure(

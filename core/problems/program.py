@@ -88,6 +88,16 @@ class Program:
                 return None
             self._output += b"\n"
 
+    def unread_bytes(self) -> int:
+        """How much of what was sent still waits for it, as far as the system tells."""
+        import fcntl
+        import termios
+
+        with suppress(OSError):
+            count = fcntl.ioctl(self._stdin, termios.FIONREAD, bytes(4))
+            return int.from_bytes(count, sys.byteorder)
+        return 0
+
     def finish(self) -> list[str]:
         """Close its input, give it time to end, and return the lines that nobody asked for."""
         # Long enough for the answer that it would still owe if it were one line ahead.
