@@ -1,0 +1,85 @@
+"""SPEA2: fitness from the strength of one's dominators, and truncation by nearest neighbours."""
+
+import math
+
+import numpy as np
+
+from paretolab.core.algorithms.base import Algorithm
+from paretolab.core.arrays import Indices, Matrix, Vector
+from paretolab.core.jit import kernel
+from paretolab.core.memory import check_table_size
+from paretolab.core.operators.contests import DOMINATES, feasible_first_objectives, verdicts_into
+from paretolab.core.operators.ordering import stable_order
+from paretolab.core.operators.scanning import columns_of, squared_distances_into, value_at_rank
+from paretolab.core.operators.thinning import without_closest
+from paretolab.core.population import Population
+from paretolab.core.problems.base import Problem
+
+
+class Spea2(Algorithm):
+    """Strength Pareto fitness, with an archive thinned by nearest neighbours."""
+
+    name = "spea2"
+    title = "SPEA2"
+    citation = (
+        "E. Zitzler, M. Laumanns, L. Thiele, SPEA2: improving the strength Pareto evolutionary "
+        "algorithm, TIK Report 103, ETH Zürich, 2001"
+    )
+    handles_constraints = True
+
+    population: Population
+    """The archive."""
+    fitness: Vector
+    """As found in the union; lower is better."""
+
+    def check(self, problem: Problem, size: int, preference: Vector | None) -> None:
+        check_table_size(self.name, size, 8 * (2 * size) ** 2)
+
+    def start(self, population: Population) -> None:
+        self.survive(population)
+
+    def ask(self) -> Matrix:
+        return self.vary(self.tournament(merit=-self.fitness))
+
+    def tell(self, offspring: Population) -> None:
+        self.survive(self.population + offspring)
+
+    def survive(self, union: Population) -> None:
+        """Keep the non-dominated members, thinned or filled up to the archive's size."""
+        size = self.run.size
+        raw = raw_fitness(feasible_first_objectives(union))
+        # A density is below 1, so only these can stay, and no other's density is needed.
+        limit = value_at_rank(raw, size - 1)
+        kept = np.flatnonzero(raw <= limit)
+        if limit == 0 and len(kept) > size:
+            kept = kept[without_closest(union.f.take(kept, 0), size)]
+        fitness = raw[kept] + density(union.f, kept)
+        best = stable_order(fitness)[:size]
+        self.population, self.fitness = union[kept[best]], fitness[best]
+
+
+@kernel
+def density(f: Matrix, rows: Indices) -> Vector:
+    """1/(σ + 2) for these rows, where σ is the distance to the ⌊√n⌋-th nearest of the others."""
+    columns, squared, crowdedness = columns_of(f), np.empty(len(f)), np.empty(len(rows))
+    for i in range(len(rows)):
+        squared_distances_into(f[rows[i]], columns, squared)
+        # The distance to itself has rank 0.
+        crowdedness[i] = 1 / (math.sqrt(value_at_rank(squared, int(math.sqrt(len(f))))) + 2)
+    return crowdedness
+
+
+@kernel
+def raw_fitness(f: Matrix) -> Vector:
+    """The summed strengths of each member's dominators. Strength counts those one dominates."""
+    size = len(f)
+    columns, verdicts = columns_of(f), np.empty(size, np.uint8)
+    raw = np.zeros(size)
+    for y in range(size):
+        verdicts_into(f[y], columns, verdicts)
+        strength = 0
+        for x in range(size):
+            strength += verdicts[x] == DOMINATES
+        for x in range(size if strength else 0):
+            raw[x] += strength if verdicts[x] == DOMINATES else 0
+    return raw

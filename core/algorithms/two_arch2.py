@@ -1,0 +1,127 @@
+"""Two_Arch2: one archive converges by an indicator, and the other spreads by an Lp distance."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from paretolab.core import limits
+from paretolab.core.algorithms.base import Algorithm
+from paretolab.core.arrays import Indices, Matrix, Vector
+from paretolab.core.jit import kernel
+from paretolab.core.memory import check_table_size
+from paretolab.core.operators.contests import dominance_tournament
+from paretolab.core.operators.normalization import extremes, scaled
+from paretolab.core.operators.scanning import columns_of, excess_into, first_least
+from paretolab.core.operators.sorting import non_dominated
+from paretolab.core.operators.thinning import farthest_first_lp
+from paretolab.core.population import Population
+from paretolab.core.power import exp
+from paretolab.core.problems.base import Problem
+from paretolab.core.random import integers
+
+_KAPPA = 0.05
+
+
+class TwoArch2(Algorithm):
+    """A convergence archive and a diversity archive that breed together; for many objectives."""
+
+    name = "two-arch2"
+    title = "Two_Arch2"
+    citation = (
+        "H. Wang, L. Jiao, X. Yao, Two_Arch2: an improved two-archive algorithm for many-objective "
+        "optimization, IEEE Transactions on Evolutionary Computation 19(4), 524–541, 2015"
+    )
+
+    class Parameters(Algorithm.Parameters):
+        ca_size: int | None = Field(
+            None,
+            ge=1,
+            le=limits.POPULATION,
+            description="size of the convergence archive; by default the population size",
+        )
+        p: float | None = Field(
+            None, ge=0.01, le=10, description="of the Lp distance; by default 1/objectives"
+        )
+        form: Literal["paper", "platemo"] = Field(
+            "paper", description="one κ for all, or PlatEMO's κ for each member"
+        )
+
+    parameters: Parameters
+
+    population: Population
+    """The diversity archive."""
+    convergence: Population
+
+    def check(self, problem: Problem, size: int, preference: Vector | None) -> None:
+        union = (self.parameters.ca_size or size) + 2 * size + 1
+        check_table_size(self.name, size, 8 * union**2)
+
+    def start(self, population: Population) -> None:
+        self.convergence = self.converged(population)
+        self.population = self.spread(population)
+
+    def ask(self) -> Matrix:
+        bits, size, convergence = self.run.bits, self.run.size, self.convergence
+        crossings, arity = (size + 1) // 2, self.variation.arity
+        parents = len(convergence) + integers(bits, len(self.population), crossings * arity)
+        level = np.zeros(len(convergence))
+        parents[::arity] = dominance_tournament(bits, crossings, convergence.f, level > 0, level)
+        x = np.concatenate((convergence.x, self.population.x))
+        crossed = self.variation.cross(x, parents, 2 * crossings)
+        mutants = self.variation.mutate(x.take(integers(bits, len(convergence), size), 0))
+        return np.concatenate((crossed, mutants))
+
+    def tell(self, offspring: Population) -> None:
+        self.convergence = self.converged(self.convergence + offspring)
+        self.population = self.spread(self.population + offspring)
+
+    def converged(self, union: Population) -> Population:
+        """The next convergence archive."""
+        places = self.parameters.ca_size or self.run.size
+        if len(union) <= places:
+            return union
+        return union[fittest_by_indicator(union.f, places, self.parameters.form == "platemo")]
+
+    def spread(self, union: Population) -> Population:
+        """The next diversity archive."""
+        front = union[non_dominated(union.f)]
+        if len(front) <= self.run.size:
+            return front
+        ends = np.union1d(front.f.argmin(axis=0), front.f.argmax(axis=0))
+        if len(ends) > self.run.size:
+            self.run.rng.shuffle(ends)
+        p = self.parameters.p or 1 / front.f.shape[1]
+        return front[farthest_first_lp(front.f, ends, self.run.size, p)]
+
+
+@kernel
+def fittest_by_indicator(f: Matrix, places: int, own_scales: bool) -> Indices:
+    """Who stays when the least fit by the additive ε indicator is removed, one at a time.
+
+    With `own_scales`, κ is multiplied by the largest |I(y, x)| of x, as in PlatEMO.
+    """
+    size = len(f)
+    low, high = extremes(f)
+    # Negated, so that the excess of x over y is I(y, x).
+    negated = scaled(-f, -high, high - low)
+    columns, indicator = columns_of(negated), np.empty((size, size))
+    scale = np.full(size, 1e-300 if own_scales else 1.0)
+    for y in range(size):
+        excess_into(negated[y], columns, indicator[y])
+        for x in range(size if own_scales else 0):
+            scale[x] = max(scale[x], abs(indicator[y, x]))
+    # The start at 1 cancels each member's term for itself.
+    steepness, fitness = np.empty(size), np.ones(size)
+    for x in range(size):
+        steepness[x] = -1 / (_KAPPA * scale[x])
+    for y in range(size):
+        for x in range(size):
+            fitness[x] -= exp(indicator[y, x] * steepness[x])
+    gone = np.zeros(size, np.bool_)
+    for _ in range(size - places):
+        y = first_least(fitness, gone)
+        gone[y], slope = True, steepness[y]
+        for x in range(size):
+            fitness[x] += exp(min(indicator[y, x] * slope, 700.0))
+    return np.flatnonzero(~gone)

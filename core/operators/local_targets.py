@@ -1,0 +1,210 @@
+"""RPEA's reference points: lone members of the first front, each moved ahead in one objective.
+
+A *target* is a member with one objective lowered. There are up to M for each member, so the
+kernels work from the members' order in each objective and never sort or compare all targets.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretolab.core.arrays import Indices, Mask, Matrix, Vector
+from paretolab.core.jit import inlined, kernel
+from paretolab.core.operators.ordering import stable_order
+from paretolab.core.operators.scanning import columns_of, list_marked, value_at_rank
+
+Ranks: TypeAlias = NDArray[np.int16]
+_LAST = np.iinfo(np.int16).max
+
+
+def local_targets(f: Matrix, count: int, steps: Vector, at_most: int) -> Matrix:
+    """The non-dominated targets of the `count` loneliest members in each objective.
+
+    `f` is a non-dominated set, and objective m is lowered by `steps[m]`. Beyond `at_most`, the
+    targets with the largest crowding distance are kept. Rows go by member, then by objective.
+    """
+    orders, gaps = _orders_and_gaps(f)
+    lowered = _largest(gaps, count)
+    _drop_dominated(f, orders, steps, lowered)
+    kept = _largest(_crowding(f, orders, steps, lowered)[None], at_most)[0]
+    return _listed(f, steps, lowered, kept)
+
+
+@kernel
+def _largest(values: Matrix, count: int) -> Mask:
+    """The `count` largest of each row; earlier places win ties."""
+    chosen = np.empty(values.shape, np.bool_)
+    for m in range(len(values)):
+        spare, threshold = count, value_at_rank(values[m], max(values.shape[1] - count, 0))
+        for i in range(values.shape[1]):
+            chosen[m, i] = values[m, i] > threshold
+            spare -= values[m, i] > threshold
+        for i in range(values.shape[1]):
+            if values[m, i] == threshold and spare > 0:
+                chosen[m, i] = True
+                spare -= 1
+    return chosen
+
+
+@kernel
+def _listed(f: Matrix, steps: Vector, lowered: Mask, kept: Mask) -> Matrix:
+    size, objectives = f.shape
+    owners, axes = np.empty(len(kept) + 1, np.int64), np.empty(len(kept) + 1, np.int64)
+    number = 0
+    for a in range(size):
+        for m in range(objectives):
+            owners[number], axes[number] = a, m
+            number += lowered[m, a]
+    targets, count = np.empty((len(kept), objectives)), 0
+    for number in range(len(kept)):
+        if kept[number]:
+            for m in range(objectives):
+                targets[count, m] = f[owners[number], m]
+            targets[count, axes[number]] -= steps[axes[number]]
+            count += 1
+    return targets[:count]
+
+
+@kernel
+def _orders_and_gaps(f: Matrix) -> tuple[Indices, Matrix]:
+    """In each objective: the members' order, and the gap between each one's two neighbours."""
+    (size, objectives), columns = f.shape, columns_of(f)
+    orders, gaps = np.empty((objectives, size), np.int64), np.empty((objectives, size))
+    for m in range(objectives):
+        order = stable_order(columns[m, :size])
+        for i in range(size):
+            orders[m, i] = order[i]
+        for i in range(1, size - 1):
+            gaps[m, order[i]] = abs(columns[m, order[i + 1]] - columns[m, order[i - 1]])
+        gaps[m, order[0]] = gaps[m, order[-1]] = np.inf
+    return orders, gaps
+
+
+@kernel
+def _drop_dominated(f: Matrix, orders: Indices, steps: Vector, lowered: Mask) -> None:
+    """Unmark dominated targets in `lowered`, which has a row for each objective.
+
+    Target (b, j) can dominate one of member a only if b is ahead of a or level with it everywhere
+    once j is lowered. Those few pairs are found on 16-bit ranks and then compared in full.
+    """
+    size, objectives = f.shape
+    ranks, lowered_ranks = _ranks(f, orders, steps, lowered)
+    lag, marks = np.empty(ranks.shape[1], np.int16), np.empty(ranks.shape[1], np.uint8)
+    offered, rivals = lowered.copy(), np.empty(size, np.int64)
+    for a in range(size):
+        targets = 0
+        for m in range(objectives):
+            targets += offered[m, a]
+        if targets == 0:
+            continue
+        for b in range(len(lag)):
+            lag[b] = 0
+        for m in range(objectives):
+            own = ranks[m, a]
+            for b in range(len(lag)):
+                # Being behind counts 1 where b's target makes up for it, and else 2.
+                behind = ranks[m, b] > own
+                lag[b] += np.int16(behind) + np.int16(behind & (lowered_ranks[m, b] > own))
+        for b in range(len(lag)):
+            marks[b] = lag[b] <= 1
+        for k in range(list_marked(marks, rivals)):
+            _challenge(f, steps, rivals[k], a, offered, lowered)
+
+
+@inlined
+def _challenge(f: Matrix, steps: Vector, b: int, a: int, offered: Mask, lowered: Mask) -> None:
+    """Unmark the targets of member a that one of member b dominates."""
+    objectives = f.shape[1]
+    behind, ahead, stuck = -1, 0, False
+    for m in range(objectives):
+        behind = m if f[b, m] > f[a, m] else behind
+        ahead += f[b, m] < f[a, m]
+    if behind < 0:
+        # Equal members: a target that did not move is dominated by any that did.
+        moved = False
+        for m in range(objectives):
+            moves = f[a, m] - steps[m] < f[a, m]
+            moved |= offered[m, b] & moves
+            stuck |= lowered[m, a] & (not moves)
+        for m in range(objectives if moved and stuck else 0):
+            lowered[m, a] &= f[a, m] - steps[m] < f[a, m]
+        return
+    front = f[b, behind] - steps[behind]
+    ahead += front < f[a, behind]
+    for m in range(objectives):
+        rival, target = front if m == behind else f[b, m], f[a, m] - steps[m]
+        elsewhere = ahead - (rival < f[a, m])
+        lowered[m, a] &= (rival > target) | ((rival == target) & (elsewhere == 0))
+
+
+@kernel
+def _ranks(f: Matrix, orders: Indices, steps: Vector, lowered: Mask) -> tuple[Ranks, Ranks]:
+    """How many members are below each value, and below each lowered one; `_LAST` if it is none."""
+    size, objectives = f.shape
+    ranks = np.full((objectives, (size + 31) & -32), _LAST, np.int16)
+    lowered_ranks = ranks.copy()
+    for m in range(objectives):
+        order, rank, below = orders[m], 0, 0
+        for place in range(size):
+            a = order[place]
+            rank = place if f[a, m] > f[order[rank], m] else rank
+            ranks[m, a] = rank
+            if lowered[m, a]:
+                while f[order[below], m] < f[a, m] - steps[m]:
+                    below += 1
+                lowered_ranks[m, a] = below
+    return ranks, lowered_ranks
+
+
+@kernel
+def _crowding(f: Matrix, orders: Indices, steps: Vector, lowered: Mask) -> Vector:
+    """NSGA-II's crowding distance among the targets.
+
+    In objective m a member's other targets are one run of equal values, of which only the first
+    and the last get a gap. The runs and the lowered targets are each in order, and are merged.
+    """
+    size, objectives = f.shape
+    starts, number = np.zeros(size + 1, np.int64), np.empty((objectives, size), np.int64)
+    for a in range(size):
+        count = starts[a]
+        for m in range(objectives):
+            number[m, a] = count
+            count += lowered[m, a]
+        starts[a + 1] = count
+    distance = np.zeros(starts[size])
+    values, ends = np.empty((2, size + 1)), np.empty((2, size + 1, 2), np.int64)
+    merged, merged_ends = np.empty(2 * size), np.empty((2 * size, 2), np.int64)
+    for m in range(objectives):
+        runs = moved = 0
+        for a in orders[m]:
+            own, first, last = number[m, a], starts[a], starts[a + 1] - 1
+            first += lowered[m, a] & (own == first)
+            last -= lowered[m, a] & (own == last)
+            values[0, runs], ends[0, runs, 0], ends[0, runs, 1] = f[a, m], first, last
+            values[1, moved] = f[a, m] - steps[m]
+            ends[1, moved, 0] = ends[1, moved, 1] = own
+            runs += first <= last
+            moved += lowered[m, a]
+        values[0, runs] = values[1, moved] = np.inf
+        total, run, target = runs + moved, 0, 0
+        for i in range(total):
+            side = int(values[1, target] < values[0, run])
+            place = target if side else run
+            merged[i] = values[side, place]
+            merged_ends[i, 0], merged_ends[i, 1] = ends[side, place, 0], ends[side, place, 1]
+            target, run = target + side, run + 1 - side
+        _add_gaps(merged[:total], merged_ends, distance)
+    return distance
+
+
+@inlined
+def _add_gaps(values: Vector, ends: Indices, distance: Vector) -> None:
+    """Give each gap to the last target of the run below it and the first of the run above."""
+    extent = values[-1] - values[0]
+    if extent > 0:
+        distance[ends[0, 0]] = distance[ends[len(values) - 1, 1]] = np.inf
+        for i in range(len(values) - 1):
+            gap = (values[i + 1] - values[i]) / extent
+            distance[ends[i, 1]] += gap
+            distance[ends[i + 1, 0]] += gap

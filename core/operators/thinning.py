@@ -1,0 +1,141 @@
+"""Thinning a set to evenly spread members, by adding the farthest or removing the closest."""
+
+import numpy as np
+
+from paretolab.core.arrays import Indices, Mask, Matrix, Vector
+from paretolab.core.jit import inlined, kernel
+from paretolab.core.operators.angles import aligned_zeros
+from paretolab.core.operators.normalization import extremes
+from paretolab.core.operators.scanning import (
+    columns_of,
+    first_least,
+    list_marked,
+    squared_distances_into,
+)
+from paretolab.core.power import power
+
+_TINY = 1e-290
+
+
+@kernel
+def farthest_first(points: Matrix, seeds: Indices, places: int) -> Indices:
+    """The `seeds`, then always the point farthest from its nearest chosen one, up to `places`."""
+    size = len(points)
+    columns, squared = columns_of(points), aligned_zeros(size)
+    chosen, closeness = np.zeros(size, np.bool_), np.full(size, -np.inf)
+    picks = np.empty(places, np.int64)
+    for turn in range(places):
+        pick = seeds[turn] if turn < len(seeds) else first_least(closeness, chosen)
+        picks[turn], chosen[pick] = pick, True
+        squared_distances_into(points[pick], columns, squared)
+        for i in range(size):
+            closeness[i] = max(closeness[i], -squared[i])
+    return picks
+
+
+@kernel
+def farthest_first_lp(points: Matrix, seeds: Indices, places: int, p: float) -> Indices:
+    """`farthest_first` under the Lp distance.
+
+    A mean of powers is at least the power of the geometric mean. So a plain product of differences
+    shows for most points that a new pick is not their nearest, and their powers are never taken.
+    """
+    size, objectives = points.shape
+    columns, unit = columns_of(points), _unit_of(points)
+    chosen, closeness = np.zeros(size, np.bool_), np.full(size, -np.inf)
+    product, safe_above = aligned_zeros(size), np.full(size, np.inf)
+    marks = np.zeros(len(product), np.uint8)
+    near, terms, sums = np.empty(size, np.int64), np.empty(size * objectives), np.empty(size)
+    picks = np.empty(places, np.int64)
+    for turn in range(places):
+        pick = seeds[turn] if turn < len(seeds) else first_least(closeness, chosen)
+        picks[turn], chosen[pick], safe_above[pick] = pick, True, -1.0
+        _products_into(points[pick], columns, unit, product)
+        for i in range(size):
+            marks[i] = product[i] <= safe_above[i]
+        count = list_marked(marks, near)
+        for k in range(count):
+            for m in range(objectives):
+                terms[k * objectives + m] = abs(points[near[k], m] - points[pick, m]) * unit
+        for k in range(count * objectives):
+            terms[k] = power(terms[k], p) if terms[k] > 0 else 0.0
+        for k in range(count):
+            total = 0.0
+            for m in range(objectives):
+                total += terms[k * objectives + m]
+            sums[k] = min(total, -closeness[near[k]])
+            closeness[near[k]] = -sums[k]
+        for k in range(count):
+            # The margin keeps rounding from skipping a point that is nearer after all.
+            sums[k] = power(max(sums[k] * (1 + 1e-9) / objectives, _TINY), objectives / p) + _TINY
+        for k in range(count):
+            safe_above[near[k]] = sums[k]
+    return picks
+
+
+@inlined
+def _unit_of(points: Matrix) -> float:
+    """One over the widest range: products of differences in this unit cannot overflow."""
+    low, high = extremes(points)
+    widest = _TINY
+    for m in range(len(low)):
+        widest = max(widest, high[m] - low[m])
+    return 1 / widest
+
+
+@inlined
+def _products_into(point: Vector, columns: Matrix, unit: float, out: Vector) -> None:
+    for i in range(len(out)):
+        out[i] = 1.0
+    for m in range(len(columns)):
+        value = point[m]
+        for i in range(len(out)):
+            out[i] *= abs(columns[m, i] - value) * unit
+
+
+@kernel
+def without_closest(points: Matrix, places: int) -> Mask:
+    """Which points stay when the one with the lexicographically least distances leaves, repeatedly.
+
+    Of points whose lists of distances are equal, the last leaves.
+    """
+    size = len(points)
+    columns, squared = columns_of(points), np.empty((size, size))
+    gone = np.zeros(size, np.bool_)
+    neighbour, nearest = np.empty(size, np.int64), np.empty(size)
+    for i in range(size):
+        squared_distances_into(points[i], columns, squared[i])
+        squared[i, i] = np.inf
+        neighbour[i] = first_least(squared[i], gone)
+        nearest[i] = squared[i, neighbour[i]]
+    for _ in range(size - places):
+        first = leaving = first_least(nearest, gone)
+        for i in range(first + 1, size):
+            if nearest[i] == nearest[first] and not gone[i]:
+                leaving = _more_crowded(points, squared, gone, leaving, i)
+        gone[leaving] = True
+        for i in range(size):
+            if neighbour[i] == leaving and not gone[i]:
+                neighbour[i] = first_least(squared[i], gone)
+                nearest[i] = squared[i, neighbour[i]]
+    for i in range(size):
+        gone[i] = not gone[i]
+    return gone
+
+
+@kernel
+def _more_crowded(points: Matrix, squared: Matrix, gone: Mask, a: int, b: int) -> int:
+    """The one with the lexicographically smaller sorted distances, or else b."""
+    same = True
+    for m in range(points.shape[1]):
+        same &= points[a, m] == points[b, m]
+    if same:
+        return b
+    seen_by_a, seen_by_b = gone.copy(), gone.copy()
+    while True:
+        i, j = first_least(squared[a], seen_by_a), first_least(squared[b], seen_by_b)
+        if seen_by_a[i]:
+            return b
+        if squared[a, i] != squared[b, j]:
+            return a if squared[a, i] < squared[b, j] else b
+        seen_by_a[i] = seen_by_b[j] = True

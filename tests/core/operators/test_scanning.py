@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+
+from paretolab.core.operators import contests, scanning
+from paretolab.core.operators.cells import grouped_by_cell
+from paretolab.core.population import Population
+from paretolab.core.random import integers, seeded_bits
+from tests.core.point_sets import distances, dominates, point_sets
+
+
+def test_one_point_against_all_columns():
+    for f in point_sets(1):
+        columns, out, verdicts = scanning.columns_of(f), np.empty(len(f)), np.empty(len(f), "u1")
+        scanning.squared_distances_into(f[1], columns, out)
+        assert out == pytest.approx(distances(f, f)[1] ** 2, rel=1e-14)
+        scanning.excess_into(f[1], columns, out)
+        assert np.array_equal(out, (f - f[1]).max(axis=1))
+        contests.verdicts_into(f[1], columns, verdicts)
+        assert np.array_equal(verdicts == contests.DOMINATES, dominates(f)[1])
+        assert np.array_equal(verdicts == contests.DOMINATED, dominates(f)[:, 1])
+        assert np.array_equal(verdicts == contests.EQUAL, (f == f[1]).all(axis=1))
+
+
+def test_first_least_takes_any_sign_and_never_a_closed_place():
+    rng = np.random.default_rng(2)
+    for size in range(1, 150):
+        values = rng.choice([-np.inf, -2.5, -1e-9, -0.0, 0.0, 1e-9, 3.0, np.inf][size % 8 :], size)
+        closed = rng.random(size) < 0.7
+        closed[rng.integers(size)] = False
+        places = np.flatnonzero(~closed)
+        assert scanning.first_least(values, closed) == places[values[places].argmin()]
+
+
+def test_value_at_rank_equals_sorting():
+    for f in point_sets(3):
+        values = np.append(abs(f[:, 1]), [0.0, np.inf, np.inf])
+        found = [scanning.value_at_rank(values, rank) for rank in range(len(values))]
+        assert found == sorted(values)
+
+
+def test_marked_places_are_listed_in_order():
+    marks, places = (np.random.default_rng(4).random(200) < 0.3).astype("u1"), np.empty(200, "i8")
+    assert np.array_equal(places[: scanning.list_marked(marks, places)], np.flatnonzero(marks))
+
+
+def test_rows_are_grouped_by_cell_in_the_given_order():
+    rng = np.random.default_rng(5)
+    for f in point_sets(5, most=200):
+        positions, order, expected = 2 * abs(f), rng.permutation(len(f)), {}
+        for row in order:
+            expected.setdefault(tuple(np.floor(positions[row])), []).append(row)
+        members, starts = grouped_by_cell(positions, order)
+        assert [list(part) for part in np.split(members, starts[1:-1])] == [*expected.values()]
+        assert starts[-1] == len(f)
+
+
+def test_stand_in_objectives_put_feasibility_first():
+    rng = np.random.default_rng(6)
+    for f in point_sets(6):
+        members = Population(f, f, rng.integers(-3, 3, (len(f), 2)).astype(float))
+        violation = members.violation
+        feasible = violation == 0
+        expected = (violation[:, None] < violation) | (feasible[:, None] & feasible & dominates(f))
+        assert np.array_equal(dominates(contests.feasible_first_objectives(members)), expected)
+
+
+def test_a_tournament_goes_by_dominance_then_favour_then_merit():
+    rng = np.random.default_rng(7)
+    for f in point_sets(7):
+        favoured, merit = rng.random(len(f)) < 0.5, np.floor(3 * rng.random(len(f)))
+        beats = dominates(f)
+        expected = [
+            max(pair, key=lambda x: (beats[x, sum(pair) - x], favoured[x], merit[x]))
+            for pair in integers(seeded_bits(1), len(f), 200).reshape(-1, 2)
+        ]
+        winners = contests.dominance_tournament(seeded_bits(1), 100, f, favoured, merit)
+        assert list(winners) == expected
