@@ -9,6 +9,7 @@ from paretolab.core.algorithms.base import Algorithm
 from paretolab.core.arrays import Bits, Indices, Matrix, Vector
 from paretolab.core.errors import InputError
 from paretolab.core.jit import inlined, kernel
+from paretolab.core.memory import TABLE_BYTES
 from paretolab.core.operators.angles import unit_columns
 from paretolab.core.operators.ordering import stable_order
 from paretolab.core.operators.reference_vectors import reference_vectors
@@ -24,11 +25,6 @@ Breeder = tuple[
 """What a compiled loop needs. It may use the first part: random bits, the members' variables, a
 mating, a child's variables and objectives, and the ideal point. The rest is for `breed` alone.
 """
-
-_LARGEST_TABLE = 125_000_000
-"""Entries in the table of neighbours: 1 GB."""
-_addresses: dict[type, int] = {}
-"""Finding a kernel's address costs as much as twenty children. It holds for one process only."""
 
 
 class Decomposition(Algorithm):
@@ -54,9 +50,10 @@ class Decomposition(Algorithm):
         neighbours = self._neighbours(size)
         if neighbours > size:
             raise InputError(f"{neighbours} is more than the population of {size}", "neighbours")
-        if neighbours * size > _LARGEST_TABLE:
+        if 8 * neighbours * size > TABLE_BYTES:
             raise InputError(
-                f"{neighbours:,} for each of {size:,} members would take over 1 GB", "neighbours"
+                f"{neighbours:,} for each of {size:,} members take over {TABLE_BYTES / 1e9:g} GB",
+                "neighbours",
             )
 
     def start(self, population: Population) -> None:
@@ -77,14 +74,11 @@ class Decomposition(Algorithm):
     def breeder(self, problem: CompiledProblem) -> Breeder:
         """The arguments of `breed`."""
         run, variation = self.run, self.variation
-        if type(problem) not in _addresses:
-            _addresses[type(problem)] = problem.address()
-        address = _addresses[type(problem)]
         mating = np.empty((1, variation.arity), np.int64)
         child = np.empty((1, problem.variables)), np.empty((1, problem.objectives))
         return (
             (run.bits, self.population.x, mating, *child, run.ideal),
-            (variation.space, variation.settings, address, problem.constants, run.worst),
+            (variation.space, variation.settings, problem.address(), problem.constants, run.worst),
         )
 
     def _neighbours(self, size: int) -> int:

@@ -27,7 +27,7 @@ class Nsga2Sdr(Nsga2Frame):
 
     class Parameters(Algorithm.Parameters):
         form: Literal["paper", "platemo"] = Field(
-            "paper", description="PlatEMO's has a wider niche, its own scaling and no duplicates"
+            "platemo", description="the paper's niche can shrink to nothing, and selection with it"
         )
 
     parameters: Parameters

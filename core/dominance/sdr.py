@@ -12,7 +12,7 @@ from paretolab.core.run import Run
 
 
 class Sdr(Dominance):
-    """A smaller sum of normalised objectives wins, within the median angle between neighbours."""
+    """A smaller sum of normalised objectives wins, within a niche set by neighbours' angles."""
 
     name = "sdr"
     title = "SDR"
@@ -24,7 +24,7 @@ class Sdr(Dominance):
 
     class Parameters(Dominance.Parameters):
         form: Literal["paper", "platemo"] = Field(
-            "paper", description="PlatEMO's niche counts distinct angles only, and is wider"
+            "platemo", description="the niche among distinct angles, or the paper's plain median"
         )
 
     parameters: Parameters
