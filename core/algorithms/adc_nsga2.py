@@ -7,6 +7,7 @@ from paretolab.core.arrays import Bits, Indices, Matrix, Vector
 from paretolab.core.jit import kernel
 from paretolab.core.operators.lp_distances import distance_sums
 from paretolab.core.operators.mating import binary_tournament
+from paretolab.core.operators.normalization import extremes, scaled
 from paretolab.core.random import permutation
 
 
@@ -33,10 +34,10 @@ class AdcNsga2(Nsga2Frame):
     def clusters(self) -> Indices:
         """Each member's cluster. The radius is half the mean distance, on scaled objectives."""
         f = self.population.f
-        extent = np.ptp(f, axis=0)
-        scaled = (f - f.min(axis=0)) / np.where(extent > 0, extent, 1.0)
-        radius = distance_sums(scaled, 2.0, False).mean() / (len(f) - 1) / 2
-        return _founded_in_order(scaled, np.lexsort((-self.crowding, self.front)), radius)
+        low, high = extremes(f)
+        g = scaled(f, low, high - low)
+        radius = distance_sums(g, 2.0, False).mean() / (len(f) - 1) / 2
+        return _founded_in_order(g, np.lexsort((-self.crowding, self.front)), radius)
 
 
 @kernel
@@ -61,8 +62,9 @@ def cluster_tournaments(
 ) -> Indices:
     """`arity` winners for each seed: from its cluster, or from everyone if it is alone there."""
     members = np.argsort(cluster, kind="stable")
-    ends = np.cumsum(np.bincount(cluster))[cluster[seeds]]
-    starts = ends - np.bincount(cluster)[cluster[seeds]]
+    sizes, chosen = np.bincount(cluster), cluster[seeds]
+    ends = sizes.cumsum()[chosen]
+    starts = ends - sizes[chosen]
     alone = ends - starts == 1
     starts[alone], ends[alone] = 0, len(cluster)
     return members[_tournaments(bits, starts, ends, arity, front[members], crowding[members])]

@@ -9,6 +9,7 @@ from paretolab.core.algorithms.base import Algorithm
 from paretolab.core.algorithms.nsga2 import Nsga2Frame
 from paretolab.core.arrays import Indices, Matrix, Vector
 from paretolab.core.errors import InputError
+from paretolab.core.operators.normalization import extremes
 from paretolab.core.operators.preference_guide import check_one_per_objective
 from paretolab.core.operators.preference_sorting import preference_fronts
 from paretolab.core.problems.base import Problem
@@ -44,8 +45,8 @@ class RNsga2(Nsga2Frame):
         assert self.run.preference is not None
         # The weights need not sum to 1, as only ratios of distances count.
         weights = np.array(self.parameters.weights or [1.0] * f.shape[1])
-        extent = np.ptp(f.T.copy(), axis=1)
-        offsets = (f - self.run.preference) / np.where(extent > 0, extent, np.inf)
+        low, high = extremes(f)
+        offsets = (f - self.run.preference) / np.where(high > low, high - low, np.inf)
         distance = np.sqrt(offsets**2 @ weights)
         threshold = 1 - (1 - self.parameters.delta) * self.run.progress
         return preference_fronts(f, distance, threshold * np.ptp(distance))

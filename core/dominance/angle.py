@@ -5,6 +5,7 @@ from pydantic import Field
 from paretolab.core.arrays import Indices, Matrix
 from paretolab.core.dominance.base import Dominance
 from paretolab.core.operators.axis_angles import axis_tangents
+from paretolab.core.operators.normalization import extremes
 from paretolab.core.operators.sorting import pareto_fronts
 from paretolab.core.run import Run
 from paretolab.core.validation import Settings
@@ -26,5 +27,5 @@ class Angle(Dominance):
     parameters: Parameters
 
     def fronts(self, f: Matrix, run: Run) -> Indices:
-        nodes = self.parameters.k * (f.max(axis=0) - run.ideal)
+        nodes = self.parameters.k * (extremes(f)[1] - run.ideal)
         return pareto_fronts(axis_tangents(f, run.ideal, nodes))

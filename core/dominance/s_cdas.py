@@ -6,11 +6,14 @@ from paretolab.core.arrays import Indices, Matrix
 from paretolab.core.dominance.base import Dominance
 from paretolab.core.jit import kernel
 from paretolab.core.operators.axis_angles import axis_tangents
+from paretolab.core.operators.normalization import extremes
 from paretolab.core.operators.sorting import pareto_fronts
 from paretolab.core.run import Run
 
 _LANDMARK_OFFSET = 0.01
 """In raw objective units, as in PlatEMO."""
+_ON_AXIS = 1e-8
+"""The angle to an axis whose cosine rounds to 1. DTLZ2's corners lie 6e-17 off their axes."""
 
 
 class SelfControlled(Dominance):
@@ -43,18 +46,19 @@ def _dominator_counts(f: Matrix) -> Indices:
     axis i sees y under a larger angle than x. So the angles are all that is compared.
     """
     size, objectives = f.shape
-    low, landmarks = np.empty(objectives), np.empty(objectives)
+    low, high = extremes(f)
+    landmarks = np.empty(objectives)
     for m in range(objectives):
-        low[m] = high = f[0, m]
-        for i in range(size):
-            low[m], high = min(low[m], f[i, m]), max(high, f[i, m])
-        landmarks[m] = high - low[m] + _LANDMARK_OFFSET
+        landmarks[m] = high[m] - low[m] + _LANDMARK_OFFSET
     tangents = axis_tangents(f, low, landmarks)
     columns = np.empty((objectives, size))
     for m in range(objectives):
         for i in range(size):
-            # A member on an axis has no angle there, and dominates nothing.
-            columns[m, i] = tangents[i, m] if tangents[i, m] > 0 else np.inf
+            along = f[i, m] - low[m]
+            columns[m, i] = tangents[i, m]
+            if tangents[i, m] * (landmarks[m] - along) <= _ON_AXIS * along:
+                # A member on an axis dominates nothing, and nothing dominates it.
+                columns[m, i], tangents[i, m] = np.inf, 0.0
     counts, dominates = np.zeros(size, np.int64), np.empty(size, np.int64)
     for i in range(size):
         dominates.fill(1)

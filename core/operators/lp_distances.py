@@ -1,7 +1,7 @@
 """Summaries of all Lp distances within a set, in O(M n²) time and without an n × n table.
 
-Pairs are visited diagonal by diagonal: (j, j + offset) for all j at once. Each pair's powers are
-then taken once, and both of its members are updated in loops that vectorise.
+Pairs are visited diagonal by diagonal: (j, j + offset) for all j at once. Each pair then comes
+up once, and both of its members are updated in loops that vectorise.
 """
 
 import math
@@ -10,34 +10,29 @@ import numpy as np
 
 from paretolab.core.arrays import Matrix, Vector
 from paretolab.core.jit import inlined, kernel
+from paretolab.core.operators.rough_power import rough_power, rough_power_slack
 from paretolab.core.power import power
 
 _LEAST_NORMAL = 2.3e-308
 
 
-@kernel
 def nearest_distances(f: Matrix, p: float, count: int) -> tuple[Matrix, float]:
-    """Each member's `count` least distances, rising down its column, and the greatest of all."""
-    size = len(f)
+    """Each member's `count` least distances, rising down its column, and the greatest of all.
+
+    The root does not change the order, so only the sums that are kept get one. Where powers are
+    dear, rough ones first rule out the pairs that are neither near nor far enough to count.
+    """
     columns, unit = _in_own_unit(f)
-    nearest, farthest = np.empty((count, size)), np.zeros(size)
-    nearest.fill(np.inf)
-    gaps, spare = np.empty(f.size), np.empty(size)
-    # The root does not change the order, so only the sums that are kept get one.
-    for offset in range(1, size):
-        sums = _summed_powers(columns, offset, p, gaps)
-        for j in range(len(sums)):
-            spare[j] = sums[j]
-            farthest[j] = max(farthest[j], sums[j])
-        for place in range(count):
-            _keep_lesser(nearest[place, : len(sums)], sums)
-            _keep_lesser(nearest[place, offset:], spare)
-    _to_distances(nearest.reshape(count * size), p, unit)
+    rough = p < 1 and p != 0.5
+    nearest, farthest = _extreme_sums(columns, p, count, rough)
+    if rough:
+        slack = rough_power_slack(p)
+        nearest, farthest = _exact_extreme_sums(
+            columns, p, count, nearest[-1] * slack, farthest.max() / slack
+        )
+    _to_distances(nearest.reshape(-1), p, unit)
     _to_distances(farthest, p, unit)
-    greatest = 0.0
-    for distance in farthest:
-        greatest = max(greatest, distance)
-    return nearest, greatest
+    return nearest, float(farthest.max())
 
 
 @kernel
@@ -54,6 +49,57 @@ def distance_sums(f: Matrix, p: float, reciprocal: bool) -> Vector:
         _add(total[: len(terms)], terms)
         _add(total[offset:], terms)
     return total
+
+
+@kernel
+def _extreme_sums(columns: Matrix, p: float, count: int, rough: bool) -> tuple[Matrix, Vector]:
+    """Each member's least summed powers, and its greatest with any later member."""
+    size = columns.shape[1]
+    nearest, farthest = np.empty((count, size)), np.zeros(size)
+    nearest.fill(np.inf)
+    gaps, spare = np.empty(columns.size), np.empty(size)
+    for offset in range(1, size):
+        if rough:
+            sums = _summed_rough_powers(columns, offset, p, gaps)
+        else:
+            sums = _summed_powers(columns, offset, p, gaps)
+        for j in range(len(sums)):
+            spare[j] = sums[j]
+            farthest[j] = max(farthest[j], sums[j])
+        for place in range(count):
+            _keep_lesser(nearest[place, : len(sums)], sums)
+            _keep_lesser(nearest[place, offset:], spare)
+    return nearest, farthest
+
+
+@kernel
+def _exact_extreme_sums(
+    columns: Matrix, p: float, count: int, near: Vector, far: float
+) -> tuple[Matrix, Vector]:
+    """`_extreme_sums` of the pairs whose rough sum is up to a member's `near`, or from `far` on."""
+    objectives, size = columns.shape
+    nearest, farthest = np.empty((count, size)), np.zeros(size)
+    nearest.fill(np.inf)
+    gaps, chosen = np.empty(columns.size), np.empty(size, np.int64)
+    for offset in range(1, size):
+        rough, later_near = _summed_rough_powers(columns, offset, p, gaps), near[offset:]
+        pairs = 0
+        for j in range(len(rough)):
+            chosen[pairs] = j
+            pairs += (rough[j] <= max(near[j], later_near[j])) | (rough[j] >= far)
+        for m in range(objectives):
+            for k in range(pairs):
+                gaps[m * pairs + k] = abs(columns[m, chosen[k] + offset] - columns[m, chosen[k]])
+        sums = _raised_and_summed(gaps, objectives, pairs, p)
+        for k in range(pairs):
+            j = chosen[k]
+            farthest[j] = max(farthest[j], sums[k])
+            for member in (j, j + offset):
+                offered = sums[k]
+                for place in range(count):
+                    kept = nearest[place, member]
+                    nearest[place, member], offered = min(kept, offered), max(kept, offered)
+    return nearest, farthest
 
 
 @kernel
@@ -81,6 +127,23 @@ def _summed_powers(columns: Matrix, offset: int, p: float, gaps: Vector) -> Vect
         later, gap = columns[m, offset:], gaps[m * pairs :]
         for j in range(pairs):
             gap[j] = abs(later[j] - columns[m, j])
+    return _raised_and_summed(gaps, objectives, pairs, p)
+
+
+@kernel
+def _summed_rough_powers(columns: Matrix, offset: int, p: float, out: Vector) -> Vector:
+    sums = out[: columns.shape[1] - offset]
+    sums.fill(0.0)
+    for m in range(len(columns)):
+        later = columns[m, offset:]
+        for j in range(len(sums)):
+            gap = abs(later[j] - columns[m, j])
+            sums[j] += rough_power(max(gap, _LEAST_NORMAL), p) * (gap > 0)
+    return sums
+
+
+@kernel
+def _raised_and_summed(gaps: Vector, objectives: int, pairs: int, p: float) -> Vector:
     _raise(gaps[: objectives * pairs], p)
     sums = gaps[:pairs]
     for m in range(1, objectives):

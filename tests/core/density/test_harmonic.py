@@ -4,6 +4,7 @@ import pytest
 import paretolab as pl
 from paretolab.core.density.harmonic import Had, Shnd, ShndLp
 from paretolab.core.operators.lp_distances import distance_sums, nearest_distances
+from paretolab.core.operators.rough_power import rough_power, rough_power_slack
 from tests.core.staging import random_objectives, run_over
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -37,7 +38,7 @@ def test_the_worked_example(density, middle):
     assert room(density, FRONT) == pytest.approx([np.inf, *middle, np.inf], abs=1e-5)
 
 
-@pytest.mark.parametrize("p", [0.02, 0.2, 0.5, 1.0, 2.0, 10.0])
+@pytest.mark.parametrize("p", [0.01, 0.2, 0.5, 0.75, 1.0, 2.0, 10.0])
 def test_the_distance_kernels_follow_the_definition(p):
     for seed in range(12):
         f = random_objectives(seed, 70) * 10.0 ** (3 * seed - 18)
@@ -49,6 +50,13 @@ def test_the_distance_kernels_follow_the_definition(p):
         with np.errstate(divide="ignore"):
             reciprocals = (1 / expected).sum(axis=1)
         np.testing.assert_allclose(distance_sums(f, p, True), reciprocals, rtol=1e-11)
+
+
+@pytest.mark.parametrize("p", [0.01, 0.1, 1 / 3, 0.75, 0.999])
+def test_rough_powers_keep_within_their_slack(p):
+    bases = np.exp(np.random.default_rng(1).uniform(-700, 40, 20_000))
+    ratios = np.array([rough_power(base, p) for base in bases]) / bases**p
+    assert ratios.max() / ratios.min() < rough_power_slack(p)
 
 
 def test_high_powers_of_large_objectives_do_not_overflow():

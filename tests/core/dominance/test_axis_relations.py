@@ -85,3 +85,9 @@ def test_s_cdas_follows_its_definition(seed):
         fine[front == number] = s_cdas_dominators(f[front == number])
     expected = np.unique(front * len(f) + fine, return_inverse=True)[1]
     assert np.array_equal(SelfControlled().fronts(f, run_over(f)), expected)
+
+
+@pytest.mark.parametrize(("off", "fronts"), [(0, [0] * 4), (6e-17, [0] * 4), (1e-3, [0, 0, 0, 1])])
+def test_s_cdas_lets_no_corner_dominate_that_is_on_its_axis_but_for_rounding(off, fronts):
+    f = np.array([[1, off, off], [0, 1, 0], [0, 0, 1], [3**-0.5] * 3])
+    assert SelfControlled().fronts(f, run_over(f)).tolist() == fronts
