@@ -27,7 +27,7 @@ class Nsga2Sdr(Nsga2Frame):
 
     class Parameters(Algorithm.Parameters):
         form: Literal["paper", "platemo"] = Field(
-            "platemo", description="the paper's niche can shrink to nothing, and selection with it"
+            "platemo", description="the paper's niche is narrower, and fails on multimodal problems"
         )
 
     parameters: Parameters

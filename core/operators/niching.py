@@ -57,6 +57,12 @@ def niching_turns(bits: Bits, niche: Indices, off: Vector, settled: Mask, niches
 @kernel
 def best_at_random(bits: Bits, level: Indices, size: int) -> Indices:
     """`size` members: whole levels, then a random part of the level that overflows."""
+    return counting_order(level, permutation(bits, len(level)))[:size]
+
+
+@kernel
+def counting_order(level: Indices, rows: Indices) -> Indices:
+    """All `rows` by their `level`, a small whole number; equal ones stay in the order given."""
     top = 0
     for number in level:
         top = max(top, number)
@@ -66,7 +72,7 @@ def best_at_random(bits: Bits, level: Indices, size: int) -> Indices:
     for number in range(top):
         starts[number + 1] += starts[number]
     order = np.empty(len(level), np.int64)
-    for i in permutation(bits, len(level)):
+    for i in rows:
         order[starts[level[i]]] = i
         starts[level[i]] += 1
-    return order[:size]
+    return order

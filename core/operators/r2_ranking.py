@@ -7,6 +7,8 @@ from paretolab.core.jit import inlined, kernel
 from paretolab.core.operators.angles import GROUP, aligned_zeros, empty_columns
 
 _LAST = np.iinfo(np.int64).max
+_BLOCK = 128
+"""Rows with a leader of their own: only these are searched again when it has got its place."""
 
 
 def r2_ranks(g: Matrix, weights: Matrix, wanted: int, places: int = 2) -> Indices:
@@ -40,8 +42,10 @@ def _best_places(g: Matrix, weights: Matrix, places: int) -> Indices:
     row_bits = 1
     while row_bits < size:
         row_bits = 2 * row_bits + 1
-    values = aligned_zeros(size)
+    leaders = np.empty((size + _BLOCK - 1) // _BLOCK, np.int64)
+    values = aligned_zeros(len(leaders) * _BLOCK)
     keys = values.view(np.int64)
+    keys.fill(_LAST)
     for w in range(len(weights)):
         for m in range(width):
             factors[m] = 1 / weights[w, min(m, objectives - 1)]
@@ -53,19 +57,30 @@ def _best_places(g: Matrix, weights: Matrix, places: int) -> Indices:
                 far = _larger(c * columns[m + 2, j], d * columns[m + 3, j])
                 value = _larger(_larger(near, far), e * columns[m + 4, j])
                 values[j] = _larger(value, values[j]) if m else value
-        least = _LAST
         for j in range(count):
-            # Negative numbers sort backwards as bit patterns, unless these are flipped.
-            key = (keys[j] ^ (keys[j] >> 63 & _LAST)) & ~row_bits | j
+            key = sort_key(keys[j], j, row_bits)
             keys[j] = key if j < size else _LAST
-            least = min(least, keys[j])
+        for block in range(len(leaders)):
+            leaders[block] = _least(keys, block * _BLOCK, _BLOCK)
         for place in range(places):
-            row = least & row_bits
-            rank[row] = min(rank[row], place)
-            keys[row] = least = _LAST
-            for j in range(count if place + 1 < places else 0):
-                least = min(least, keys[j])
+            row = _least(leaders, 0, len(leaders)) & row_bits
+            rank[row], keys[row] = min(rank[row], place), _LAST
+            leaders[row // _BLOCK] = _least(keys, row // _BLOCK * _BLOCK, _BLOCK)
     return rank
+
+
+@inlined
+def sort_key(pattern: int, row: int, row_bits: int) -> int:
+    """A float's bit pattern as an integer of the same order, with `row` in its last bits."""
+    return (pattern ^ (pattern >> 63 & _LAST)) & ~row_bits | row
+
+
+@inlined
+def _least(keys: Indices, start: int, count: int) -> int:
+    least = _LAST
+    for j in range(count):
+        least = min(least, keys[np.uint64(start + j)])
+    return least
 
 
 @inlined
