@@ -46,13 +46,3 @@ def random_objectives(seed, largest=40):
 def pareto_table(f):
     """Whether the row's vector dominates the column's."""
     return (f[:, None] <= f).all(axis=2) & (f[:, None] < f).any(axis=2)
-
-
-def peeled(dominates):
-    """Fronts by the definition: take away the members that nobody left dominates."""
-    front = np.full(len(dominates), -1)
-    while (left := front < 0).any():
-        free = left & ~dominates[left].any(axis=0)
-        assert free.any(), "the relation has a cycle"
-        front[free] = front.max() + 1
-    return front

@@ -4,7 +4,8 @@ import pytest
 import paretolab as pl
 from paretolab.core.operators.preference_guide import Guide
 from paretolab.core.operators.sorting import non_dominated
-from tests.core.staging import members, pareto_table, peeled, random_objectives, run_over, staged
+from tests.core.plain_geometry import peeled
+from tests.core.staging import members, pareto_table, random_objectives, run_over, staged
 
 # At 38.7°, 18.4°, 0°, 45° and 33.7° from the preference point (0.5, 0.5).
 POINTS = [[0.1, 0.9], [0.3, 0.6], [0.5, 0.5], [1.0, 0.0], [0.75, 0.15]]
