@@ -2,6 +2,7 @@
 
 import importlib
 import re
+from collections.abc import Container
 from typing import Any, Literal, get_args
 
 from paretolab.core.errors import InputError, suggestion
@@ -109,7 +110,7 @@ def find(kind: Kind, name: str) -> type[Any]:
     """The class of that name, whatever its case, hyphens or Roman numerals."""
     known = _match(kind, name)
     if known is None:
-        raise InputError(f"unknown {kind} {name!r}; {suggestion(_folded(name), names(kind))}")
+        raise InputError(f"unknown {kind} {name!r}; {suggestion(folded(name), names(kind))}")
     if known in _registered[kind]:
         return _registered[kind][known]
     module, attribute = _BUILT_IN[kind][known].split(":")
@@ -126,10 +127,13 @@ def register(part: type[Any]) -> None:
     _registered[part.kind][part.name] = part
 
 
-def revisions() -> dict[str, str]:
-    """The code that this process can run, in the form of `Part.code`."""
+def revisions(among: Container[str] | None = None) -> dict[str, str]:
+    """The code that this process can run, in the form of `Part.code`; or only that `among` it."""
     return {
-        f"{kind} {name}": str(find(kind, name).revision) for kind in KINDS for name in names(kind)
+        f"{kind} {name}": str(find(kind, name).revision)
+        for kind in KINDS
+        for name in names(kind)
+        if among is None or f"{kind} {name}" in among
     }
 
 
@@ -137,10 +141,11 @@ def _match(kind: Kind, name: str) -> str | None:
     known = names(kind)
     if name in known:
         return name
-    wanted = _folded(name)
-    return next((each for each in known if _folded(each) == wanted), None)
+    wanted = folded(name)
+    return next((each for each in known if folded(each) == wanted), None)
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
+    """The form in which names are compared."""
     letters = re.sub(r"[\s_/\-‐‑–—]", "", name.lower()).replace("iii", "3").replace("ii", "2")
     return _SPELLED_OUT.get(letters, letters)

@@ -28,6 +28,10 @@ class ServiceError(ParetolabError):
     """The database or the broker cannot be used."""
 
 
+class OutageError(ServiceError):
+    """The database or the broker did not answer, and may do so again soon."""
+
+
 class RunError(ParetolabError):
     """A run cannot give a result, and trying it again would not help."""
 
@@ -48,6 +52,7 @@ def located(*place: str | int) -> Iterator[None]:
 def suggestion(word: str, valid: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest valid one, or all of them."""
     choices = sorted(valid)
-    if nearest := difflib.get_close_matches(word.lower(), choices, n=1, cutoff=0.5):
-        return f"did you mean {nearest[0]!r}?"
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    if nearest := difflib.get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.5):
+        return f"did you mean {by_lower_case[nearest[0]]!r}?"
     return f"choose from {', '.join(choices)}" if choices else "there are none to choose from"

@@ -32,7 +32,9 @@ class Optimizer:
         self.snapshots: tuple[Snapshot, ...] = ()
         self._signs = problem.signs if problem.maximize.any() else None
         self._has_integers = bool(problem.integer.any())
-        self._compiled = problem if isinstance(problem, CompiledProblem) else None
+        # A fused loop calls the problem's kernel directly, and flips no sign.
+        plain = self._signs is None and type(problem).compute is CompiledProblem.compute
+        self._compiled = problem if plain and isinstance(problem, CompiledProblem) else None
 
     @property
     def done(self) -> bool:

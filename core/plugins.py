@@ -6,7 +6,7 @@ import re
 import sys
 import sysconfig
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -66,6 +66,13 @@ def load(reference: str) -> None:
         except BaseException:
             _forget(path)
             raise
+
+
+def load_all(references: Iterable[str]) -> None:
+    """Load the installed plugins, and these."""
+    load_entry_points()
+    for reference in [references] if isinstance(references, str) else references:
+        load(reference)
 
 
 def load_entry_points() -> None:

@@ -29,7 +29,7 @@ class Population:
         )
 
     def __getitem__(self, rows: Indices | Mask) -> "Population":
-        picks = np.asarray(rows)
+        picks: Indices = np.asarray(rows)
         if picks.dtype.kind == "b":
             picks = np.flatnonzero(picks)
         return Population(self.x.take(picks, 0), self.f.take(picks, 0), self.g.take(picks, 0))

@@ -1,6 +1,8 @@
 """The sizes of a run, checked against its algorithm and problem before anything is computed."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -9,6 +11,7 @@ from paretolab.core import limits
 from paretolab.core.algorithms.base import Algorithm
 from paretolab.core.arrays import Vector
 from paretolab.core.errors import InputError
+from paretolab.core.part import part_from
 from paretolab.core.problems.base import Problem
 from paretolab.core.validation import Settings
 
@@ -43,6 +46,30 @@ class Setting:
     def minimized_preference(self) -> Vector | None:
         """The preference point as algorithms see it."""
         return None if self.preference is None else np.array(self.preference) * self.problem.signs
+
+    def specification(self) -> dict[str, Any]:
+        """The setting as plain data."""
+        return {
+            "algorithm": self.algorithm.specification(),
+            "problem": self.problem.specification(),
+            "population": self.population,
+            "evaluations": self.evaluations,
+            "preference": self.preference,
+            "snapshots": self.snapshots,
+        }
+
+    def code(self) -> dict[str, str]:
+        """The revisions of all the code that a run depends on."""
+        return self.algorithm.code() | self.problem.code()
+
+    @staticmethod
+    def from_specification(stored: Mapping[str, Any]) -> "Setting":
+        """The inverse of `specification`. Only parts in the catalogue can come of it."""
+        return Setting(
+            part_from("problem", stored["problem"]),
+            part_from("algorithm", stored["algorithm"]),
+            *(stored[key] for key in ("population", "evaluations", "preference", "snapshots")),
+        )
 
 
 def checked_setting(problem: Problem, algorithm: Algorithm, sizes: Sizes) -> Setting:

@@ -32,6 +32,8 @@ class Algorithm(Part):
     """Whether its population is lowered to the number of reference vectors."""
     reconstruction: ClassVar[bool] = False
     """Whether it was rebuilt from a summary, and so may not be its authors' algorithm."""
+    own_variation: ClassVar[frozenset[str]] = frozenset()
+    """Variation keys that define the method, which a study's `[variation]` table leaves alone."""
 
     class Parameters(VariationParameters):
         """A subclass extends this with its own."""

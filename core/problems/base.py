@@ -142,6 +142,11 @@ class Problem(Part):
         """A sample of the true Pareto front, or None where it is not known."""
         return None
 
+    @property
+    def front_is_known(self) -> bool:
+        """Whether `front` gives one. A problem whose front is dear to build answers without it."""
+        return self.front() is not None
+
     def close(self) -> None:
         """Release what evaluations opened. Called after each run; another may follow.
 

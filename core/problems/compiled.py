@@ -1,6 +1,7 @@
 """Problems whose objectives are a kernel, which other kernels can call without Python."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -36,10 +37,14 @@ class CompiledProblem(Problem):
 
     def address(self) -> int:
         """Where the kernel's machine code lies, for `evaluate_at`."""
-        dispatcher: Any = type(self).objective_kernel
-        dispatcher.compile(_ARGUMENTS)
-        compiled = dispatcher.overloads[_ARGUMENTS]
-        return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+        return _address_of(type(self).objective_kernel)
+
+
+@cache
+def _address_of(dispatcher: Any) -> int:
+    dispatcher.compile(_ARGUMENTS)
+    compiled = dispatcher.overloads[_ARGUMENTS]
+    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
 
 
 def _call_by_address(_: Any, address: Any, x: Any, constants: Any, f: Any) -> Any:

@@ -123,6 +123,10 @@ class Dtlz(SizedProblem, CompiledProblem):
         self.lower, self.upper = np.zeros(variables), np.ones(variables)
         self.constants = np.array([self.number], float)
 
+    @property
+    def front_is_known(self) -> bool:
+        return True
+
     def front(self) -> Matrix:
         return fronts.cached(self.sample, self.objectives)
 

@@ -65,6 +65,10 @@ class Wfg(SizedProblem, CompiledProblem):
         """Whether the flat bias is rounded to four decimals."""
         return False
 
+    @property
+    def front_is_known(self) -> bool:
+        return True
+
     def front(self) -> Matrix:
         return wfg_front(self.number, self.objectives)
 

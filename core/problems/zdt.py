@@ -80,6 +80,10 @@ class Zdt(SizedProblem, CompiledProblem):
         """What g divides the sum of the variables by."""
         return self.variables - 1
 
+    @property
+    def front_is_known(self) -> bool:
+        return True
+
     def front(self) -> Matrix:
         return fronts.cached(_front, self.number)
 

@@ -44,7 +44,11 @@ def assert_agrees(ours, theirs, what):
 
 def our_samples(case, parameters=None, runs=20, **options):
     """IGD and HV over the seeds 1 to `runs`."""
-    problem = pl.problem(case.problem, objectives=case.objectives, variables=case.variables)
+    # All outside figures for WFG1 were measured with PlatEMO's rounding.
+    extra = {"rounding": True} if case.problem == "wfg1" else {}
+    problem = pl.problem(
+        case.problem, objectives=case.objectives, variables=case.variables, **extra
+    )
     algorithm = pl.algorithm(case.algorithm, **(parameters or {}))
     sizes = {"population": case.population, "evaluations": case.evaluations, **options}
     fronts = [pl.minimize(problem, algorithm, seed=seed + 1, **sizes).f for seed in range(runs)]

@@ -1,0 +1,44 @@
+"""Keys and seeds. Changing anything here would orphan every stored result."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from typing import Any
+
+Code = Mapping[str, str]
+"""The revision of each part, by "kind name"."""
+
+
+def canonical(data: object) -> str:
+    """The one JSON text for this data."""
+    return json.dumps(data, sort_keys=True, separators=(",", ":"), allow_nan=False)
+
+
+def key_of(data: object) -> str:
+    """A 128-bit hash of plain data or bytes, in hexadecimal."""
+    return hashlib.sha256(
+        data if isinstance(data, bytes) else canonical(data).encode()
+    ).hexdigest()[:32]
+
+
+def run_seed(specification: Mapping[str, Any], number: int) -> int:
+    """The 63-bit seed of a cell's run, from its settings (the study's seed is one) and number.
+
+    Snapshots are left out, so that asking for them does not change a study's numbers.
+    """
+    settings = {key: value for key, value in specification.items() if key != "snapshots"}
+    return int(key_of([settings, number])[:16], 16) >> 1
+
+
+def run_key(cell_key: str, number: int) -> str:
+    """The name of a run, the same in every study and database."""
+    return f"{cell_key[:16]}-{number}"
+
+
+def misfits(needed: Code, available: Code) -> list[str]:
+    """What is missing, or of another revision, in words. Empty if the code fits."""
+    return [
+        f"has another revision of {part}" if part in available else f"lacks {part}"
+        for part, revision in needed.items()
+        if available.get(part) != revision
+    ]

@@ -1,0 +1,80 @@
+"""A run as a worker is given it, and as it hands it back. Plain data, light to import."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from paretolab.core.identity import Code
+
+
+@dataclass(frozen=True)
+class WantedScore:
+    """An indicator that a run still lacks."""
+
+    indicator_id: int
+    specification: dict[str, Any]
+    front: bytes | None
+    """Packed points that stand in for the problem's own front."""
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """A run's saved state, and the seconds that it took to get there."""
+
+    data: bytes
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Computed:
+    """A run's packed `Result` and its counts."""
+
+    data: bytes | None
+    """None where only indicator values were imported."""
+    seconds: float | None
+    seed: int | None = None
+    evaluations: int | None = None
+    failed_evaluations: int | None = None
+
+
+@dataclass(frozen=True)
+class Job:
+    """One claimed run."""
+
+    run_id: int
+    cell_id: int
+    number: int
+    specification: dict[str, Any]
+    code: Code
+    wanted: list[WantedScore]
+    problem: dict[str, Any] | None
+    """The specification of the problem that it is scored on, if that is in the catalogue."""
+    maximize: list[bool]
+    stored: Computed | None = None
+    """Set where the result exists already and only scores are missing."""
+    checkpoint: Checkpoint | None = None
+    checkpoint_seconds: float = 60.0
+    time_limit: float | None = None
+
+
+@dataclass(frozen=True)
+class ScoreRecord:
+    """An indicator's value for a run, and along its snapshots."""
+
+    indicator_id: int
+    value: float | None
+    standard_error: float | None = None
+    note: str = ""
+    curve: list[tuple[int, float | None]] | None = None
+
+
+@dataclass(frozen=True)
+class Finished:
+    """What is committed for a job."""
+
+    run_id: int
+    cell_id: int
+    number: int
+    computed: Computed | None
+    """None where the job had a stored result."""
+    scores: list[ScoreRecord]
+    scoring_seconds: float = 0.0
