@@ -1,0 +1,11 @@
+"""Alembic's entry point. It is given an open connection, so that no password is in its settings."""
+
+from alembic import context
+
+context.configure(
+    connection=context.config.attributes["connection"],
+    transactional_ddl=True,
+    render_as_batch=True,
+)
+with context.begin_transaction():
+    context.run_migrations()

@@ -1,0 +1,179 @@
+"""A database: its transactions, its clock, and its failures in plain words."""
+
+import os
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from enum import IntEnum
+from pathlib import Path
+from typing import Any, TypeVar
+
+from sqlalchemy import ColumnElement, Double, Insert, Table, literal_column, select
+from sqlalchemy import Connection as Connection
+from sqlalchemy.exc import DBAPIError, OperationalError
+
+from paretolab.core.errors import OutageError, ServiceError
+from paretolab.storage import versions
+from paretolab.storage.address import database_url, shown
+from paretolab.storage.engines import engine_for
+
+Item = TypeVar("Item")
+
+_DISK_FULL = ("disk is full", "no space left", "disk quota", "file too large")
+
+
+class Lock(IntEnum):
+    """Held to the end of a transaction. On SQLite every writer is alone anyway."""
+
+    SCHEMA = 0x70617265_0001
+    LAYOUT = 0x70617265_0002
+    """Alone to change what a study asks for; shared by those who rely on it."""
+    STATISTICS = 0x70617265_0003
+    FEED = 0x70617265_0004
+
+
+class Database:
+    """Opens on first use, and sets up an empty database by itself. Threads may share it."""
+
+    def __init__(self, url: str | os.PathLike[str]) -> None:
+        self._url = database_url(url)
+        self.is_sqlite = self._url.get_backend_name() == "sqlite"
+        self._engine = engine_for(self._url)
+        self._checked = False
+        self._checking = threading.Lock()
+
+    def __str__(self) -> str:
+        return shown(self._url)
+
+    @property
+    def exists(self) -> bool:
+        """False for a SQLite file that is not there yet: a mere look should not create it."""
+        return not self.is_sqlite or Path(str(self)).exists()
+
+    @property
+    def now(self) -> ColumnElement[float]:
+        """The database's clock, in seconds."""
+        if self.is_sqlite:
+            return literal_column("((julianday('now') - 2440587.5) * 86400.0)", Double)
+        return literal_column("date_part('epoch', clock_timestamp())", Double)
+
+    @contextmanager
+    def read(self) -> Iterator[Connection]:
+        """A transaction that sees one moment. Transactions must not be nested."""
+        self.check()
+        with self._connection() as connection:
+            connection.exec_driver_sql(
+                "BEGIN" if self.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
+            )
+            yield connection
+
+    @contextmanager
+    def write(
+        self, *, shared: Lock | None = None, alone: Lock | None = None
+    ) -> Iterator[Connection]:
+        """A transaction that is committed if the block ends well."""
+        self.check()
+        with self._connection() as connection:
+            self._begin_writing(connection, shared, alone)
+            yield connection
+            connection.commit()
+
+    def check(self) -> None:
+        """Make sure that the database answers and has this version's schema."""
+        with self._checking:
+            if self._checked:
+                return
+            with self._connection() as connection:
+                revision = versions.stored_revision(connection)
+            versions.require_current(self.upgrade() if revision is None else revision, str(self))
+            self._checked = True
+
+    def upgrade(self) -> str:
+        """Bring the schema to this version's revision, and return that."""
+        with self._connection() as connection:
+            # Rebuilding a SQLite table with foreign keys on would delete the rows that it owns.
+            if self.is_sqlite:
+                connection.exec_driver_sql("PRAGMA foreign_keys=OFF")
+            try:
+                self._begin_writing(connection, None, Lock.SCHEMA)
+                versions.migrate(connection, str(self))
+                connection.commit()
+            finally:
+                connection.invalidate()
+        return versions.CURRENT
+
+    def close(self) -> None:
+        """Close the connections. They open again when needed."""
+        self._engine.dispose()
+
+    def _begin_writing(
+        self, connection: Connection, shared: Lock | None, alone: Lock | None
+    ) -> None:
+        if self.is_sqlite:
+            # A transaction that reads first would fail at once on meeting another writer.
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+            return
+        if shared is not None:
+            connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock_shared({shared.value})")
+        if alone is not None:
+            connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({alone.value})")
+        if alone in (Lock.SCHEMA, Lock.LAYOUT):
+            connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = '2min'")
+
+    @contextmanager
+    def _connection(self) -> Iterator[Connection]:
+        try:
+            with self._engine.connect() as connection:
+                yield connection
+        except DBAPIError as error:
+            raise self._explained(error) from None
+
+    def _explained(self, error: DBAPIError) -> ServiceError:
+        cause = (str(error.orig).strip().splitlines() or ["no reason was given"])[0]
+        if any(sign in cause.lower() for sign in _DISK_FULL):
+            return ServiceError(
+                f"the disk of the database {self} is full ({cause}); finished runs are safe, "
+                "so free some space and start again"
+            )
+        if self.is_sqlite and "disk I/O" in cause:
+            cause += "; is the disk full?"
+        if self.is_sqlite and not Path(str(self)).parent.is_dir():
+            cause = "its folder does not exist"
+        lost = error.connection_invalidated or isinstance(error, OperationalError)
+        passing = "locked" in cause if self.is_sqlite else lost
+        return (OutageError if passing else ServiceError)(
+            f"cannot use the database {self}: {cause}"
+        )
+
+
+def insert_new(connection: Connection, table: Table) -> Insert:
+    """An INSERT that passes over rows which are there already."""
+    if connection.dialect.name == "sqlite":
+        from sqlalchemy.dialects import sqlite
+
+        return sqlite.insert(table).on_conflict_do_nothing()
+    from sqlalchemy.dialects import postgresql
+
+    return postgresql.insert(table).on_conflict_do_nothing()
+
+
+def keyed_ids(
+    connection: Connection, table: Table, rows: Mapping[str, Mapping[str, Any]]
+) -> dict[str, int]:
+    """The id for each key of a keyed table, adding the rows that it lacks."""
+    ids: dict[str, int] = {}
+    for keys in chunks(sorted(rows)):
+        connection.execute(insert_new(connection, table), [{"key": k, **rows[k]} for k in keys])
+        found = connection.execute(select(table.c.key, table.c.id).where(table.c.key.in_(keys)))
+        ids.update(found.all())
+    return ids
+
+
+def chunks(items: Sequence[Item], size: int = 500) -> Iterator[Sequence[Item]]:
+    """Pieces short enough for the parameters of one statement."""
+    return (items[start : start + size] for start in range(0, len(items), size))
+
+
+def storable(text: str, limit: int = 20_000) -> str:
+    """Text from users' code in a form that both databases take. The end is kept."""
+    return text[-limit:].replace("\x00", "\\x00").encode(errors="backslashreplace").decode()

@@ -1,0 +1,86 @@
+"""How far a study has come."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from sqlalchemy import Connection, func, select
+
+from paretolab.core.identity import run_key
+from paretolab.storage.database import Database, chunks
+from paretolab.storage.schema import cells, entries, instances, runs, studies
+
+_RATE_SAMPLE = 2000
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A run that has used up its attempts."""
+
+    key: str
+    algorithm: str
+    problem: str
+    objectives: int
+    run: int
+    attempts: int
+    error: str
+    """With its traceback, where there is one."""
+
+
+def run_counts(connection: Connection, study_id: int) -> dict[str, int]:
+    """How many runs are in each state that occurs."""
+    query = select(runs.c.state, func.count()).where(runs.c.study_id == study_id)
+    return dict(connection.execute(query.group_by(runs.c.state)).all())
+
+
+def has_open_runs(connection: Connection, study_id: int) -> bool:
+    """Whether any run is neither done nor failed. Unlike counting, this costs next to nothing."""
+    first = select(runs.c.number).where(runs.c.study_id == study_id).order_by(runs.c.number)
+    return any(
+        connection.scalar(first.where(runs.c.state == state).limit(1)) is not None
+        for state in ("pending", "running", "queued")
+    )
+
+
+def recent_rate(db: Database, connection: Connection, study_id: int) -> float | None:
+    """Runs ended per second of late, since the study was last started. None before the first."""
+    since, now = connection.execute(
+        select(studies.c.resumed_at, db.now).where(studies.c.id == study_id)
+    ).one()
+    times = connection.scalars(
+        select(runs.c.finished_at)
+        .where(runs.c.study_id == study_id, runs.c.finished_at > since)
+        .order_by(runs.c.finished_at.desc())
+        .limit(_RATE_SAMPLE)
+    ).all()
+    span = now - (times[-1] if len(times) == _RATE_SAMPLE else since)
+    return len(times) / span if times and span > 0 else None
+
+
+def pending_in(connection: Connection, study_id: int, entry_ids: Collection[int]) -> int:
+    """How many runs of these entries are waiting."""
+    count = select(func.count()).where(runs.c.study_id == study_id, runs.c.state == "pending")
+    return sum(
+        connection.execute(count.where(runs.c.entry_id.in_(some))).scalar_one()
+        for some in chunks(sorted(entry_ids), 10_000)
+    )
+
+
+def busy_slots(connection: Connection) -> dict[str, int]:
+    """The number of claims that each worker holds, by its id."""
+    query = select(runs.c.holder, func.count(runs.c.token.distinct())).where(
+        runs.c.token.is_not(None), runs.c.state == "running"
+    )
+    return dict(connection.execute(query.group_by(runs.c.holder)).all())
+
+
+def failures(connection: Connection, study_id: int, limit: int) -> list[Failure]:
+    """The first failed runs."""
+    rows = connection.execute(
+        select(cells.c.key, entries.c.label, *instances.c["label", "objectives"], runs.c.number)
+        .add_columns(runs.c.losses + runs.c.errors, runs.c.error)
+        .select_from(runs.join(entries).join(cells).join(instances))
+        .where(runs.c.study_id == study_id, runs.c.state == "failed")
+        .order_by(runs.c.number, runs.c.entry_id)
+        .limit(limit)
+    )
+    return [Failure(run_key(row.key, row.number), *row[1:]) for row in rows]

@@ -1,0 +1,81 @@
+"""Finding and steering studies."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from sqlalchemy import Connection, Row, delete, insert, select, update
+
+from paretolab.core.errors import InputError, suggestion
+from paretolab.storage.database import Database
+from paretolab.storage.records import Options
+from paretolab.storage.schema import checkpoints, entries, marks, runs, studies
+
+StudyState = Literal["active", "paused", "cancelled"]
+
+RELEASED: dict[str, Any] = {"token": None, "holder": None, "renewed_at": None}
+"""The columns of a run that nobody holds."""
+
+
+@dataclass(frozen=True)
+class StoredStudy:
+    """A study's own row."""
+
+    id: int
+    name: str
+    key: str
+    """Changes whenever what it asks for does."""
+    state: StudyState
+    options: Options
+
+
+def all_studies(db: Database) -> list[StoredStudy]:
+    """Every study, the oldest first."""
+    if not db.exists:
+        return []
+    with db.read() as connection:
+        return [_stored(row) for row in connection.execute(select(studies).order_by(studies.c.id))]
+
+
+def find_study(db: Database, name: str) -> StoredStudy:
+    """The study of that name, or an `InputError` with the nearest."""
+    known = {study.name: study for study in all_studies(db)}
+    if name not in known:
+        hint = f"; {suggestion(name, known)}" if known else ", which holds none yet"
+        raise InputError(f"there is no study {name!r} in {db}{hint}")
+    return known[name]
+
+
+def set_state(db: Database, study: StoredStudy, state: StudyState) -> None:
+    """Pause, resume or cancel. Workers notice at their next heartbeat and hand their runs back."""
+    own = runs.c.study_id == study.id
+    with db.write() as connection:
+        connection.execute(
+            update(studies).where(studies.c.id == study.id).values(state=state, resumed_at=db.now)
+        )
+        if state != "active":
+            queued = update(runs).where(own, runs.c.state == "queued")
+            connection.execute(queued.values(state="pending", **RELEASED))
+        if state == "cancelled":
+            owned = select(runs.c.id).where(own, runs.c.id == checkpoints.c.run_id).exists()
+            connection.execute(delete(checkpoints).where(owned))
+
+
+def retry_failed(db: Database, study: StoredStudy) -> int:
+    """Give the failed runs all their attempts again, and count them."""
+    with db.write() as connection:
+        mark_study(connection, study.id)
+        return connection.execute(
+            update(runs)
+            .where(runs.c.study_id == study.id, runs.c.state == "failed")
+            .values(state="pending", losses=0, errors=0, error=None, finished_at=None)
+        ).rowcount
+
+
+def mark_study(connection: Connection, study_id: int) -> None:
+    """Have the statistics of all its cells computed again."""
+    own_cells = select(entries.c.cell_id).where(entries.c.study_id == study_id)
+    connection.execute(insert(marks).from_select(["cell_id"], own_cells))
+
+
+def _stored(row: Row[Any]) -> StoredStudy:
+    return StoredStudy(row.id, row.name, row.key, row.state, Options(**row.options))

@@ -1,0 +1,191 @@
+"""Recording a study, or a new form of one. Results are never deleted, only pointed at anew."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from sqlalchemy import (
+    Connection,
+    Integer,
+    Table,
+    bindparam,
+    cast,
+    delete,
+    func,
+    insert,
+    literal,
+    select,
+    true,
+    update,
+)
+
+from paretolab.core.identity import key_of
+from paretolab.storage.completeness import reconcile_runs
+from paretolab.storage.database import Database, Lock, chunks, keyed_ids
+from paretolab.storage.measures import save_front, save_measures
+from paretolab.storage.records import InstanceRecord, StudyRecord
+from paretolab.storage.schema import cells, entries, instances, results, runs, statistics, studies
+from paretolab.storage.studies import mark_study
+
+
+def save_study(db: Database, study: StudyRecord) -> None:
+    """Make the stored study of this name equal to `study`, and active, in one transaction."""
+    with db.write(alone=Lock.LAYOUT) as connection:
+        write_study(db, connection, study)
+
+
+def write_study(db: Database, connection: Connection, study: StudyRecord) -> None:
+    """`save_study` inside a transaction that holds the layout lock."""
+    key = _study_key(study)
+    values = {"key": key, "state": "active", "options": asdict(study.options), "resumed_at": db.now}
+    old = connection.execute(select(studies).where(studies.c.name == study.name)).first()
+    if old is None:
+        added = insert(studies).values(name=study.name, served_at=0, **values)
+        study_id: int = connection.execute(added.returning(studies.c.id)).scalar_one()
+    else:
+        study_id = old.id
+        connection.execute(update(studies).where(studies.c.id == study_id).values(values))
+        if old.key == key:
+            return
+    instance_ids = _save_instances(connection, study_id, study.instances)
+    _save_entries(connection, study_id, instance_ids, study)
+    if not db.is_sqlite:
+        # Until its next look at the tables, the planner would take them to be as small as before.
+        connection.exec_driver_sql("ANALYZE entries, measures, runs")
+    own = entries.c.study_id == study_id
+    reconcile_runs(connection, own)
+    own_entries = select(entries.c.id).where(own)
+    connection.execute(delete(statistics).where(statistics.c.entry_id.in_(own_entries)))
+    mark_study(connection, study_id)
+
+
+def stored_progress(db: Database, study: StudyRecord) -> dict[str, tuple[int, float]]:
+    """By cell key: how many of the study's runs are stored already, and their mean seconds."""
+    by_runs = defaultdict(list)
+    for entry in study.entries if db.exists else ():
+        by_runs[entry.runs].append(entry.cell_key)
+    found: dict[str, tuple[int, float]] = {}
+    seconds = func.avg(results.c.seconds + results.c.scoring_seconds)
+    for count, keys in by_runs.items():
+        for some in chunks(keys):
+            with db.read() as connection:
+                rows = connection.execute(
+                    select(cells.c.key, func.count(), seconds)
+                    .join_from(cells, results)
+                    .where(cells.c.key.in_(some), results.c.number <= count)
+                    .group_by(cells.c.key)
+                )
+                found |= {key: (done, mean or 0.0) for key, done, mean in rows}
+    return found
+
+
+def _study_key(study: StudyRecord) -> str:
+    def instance_key(instance: InstanceRecord) -> str:
+        return key_of(asdict(instance) | {"front": key_of(instance.front)})
+
+    return key_of([asdict(study.options), [instance_key(each) for each in study.instances]])
+
+
+def _save_instances(
+    connection: Connection, study_id: int, wanted: Sequence[InstanceRecord]
+) -> list[int]:
+    rows = [
+        {
+            "position": position,
+            "label": instance.label,
+            "objectives": instance.objectives,
+            "facts": asdict(instance.facts),
+            "pooled": instance.pooled,
+            "front_id": instance.front and save_front(connection, instance.front),
+            "pool_size": None,
+        }
+        for position, instance in enumerate(wanted)
+    ]
+    ids = _synchronise(connection, instances, study_id, ("label", "objectives"), rows)
+    save_measures(
+        connection,
+        [
+            (instance_id, instance.measures, instance.pooled, row["front_id"])
+            for instance_id, instance, row in zip(ids, wanted, rows, strict=True)
+        ],
+    )
+    return ids
+
+
+def _save_entries(
+    connection: Connection, study_id: int, instance_ids: Sequence[int], study: StudyRecord
+) -> None:
+    placed = [
+        (instance_id, instance, entry, entry.cell_key)
+        for instance_id, instance in zip(instance_ids, study.instances, strict=True)
+        for entry in instance.entries
+    ]
+    cell_ids = keyed_ids(
+        connection,
+        cells,
+        {key: {"specification": e.specification, "code": e.code} for _, _, e, key in placed},
+    )
+    own = select(entries.c.id, entries.c.runs).where(entries.c.study_id == study_id)
+    old_runs: dict[int, int] = dict(connection.execute(own).all())
+    rows = [
+        {
+            "instance_id": instance_id,
+            "cell_id": cell_ids[key],
+            "position": entry.position,
+            "label": entry.label,
+            "runs": entry.runs,
+            "imported": entry.imported,
+            "facts": asdict(entry.facts),
+            "code": {k: v for m in instance.measures for k, v in m.code.items()} | dict(entry.code),
+        }
+        for instance_id, instance, entry, key in placed
+    ]
+    ids = _synchronise(connection, entries, study_id, ("instance_id", "cell_id", "label"), rows)
+    changes = defaultdict(list)
+    for entry_id, (_, _, entry, _) in zip(ids, placed, strict=True):
+        changes[old_runs.get(entry_id, 0), entry.runs].append(entry_id)
+    for (had, wants), entry_ids in changes.items():
+        for some in chunks(entry_ids):
+            _resize(connection, some, had, wants)
+
+
+def _resize(connection: Connection, entry_ids: Sequence[int], had: int, wants: int) -> None:
+    """The database counts out the new runs itself, so that none passes through our memory."""
+    if wants < had:
+        connection.execute(
+            delete(runs).where(runs.c.entry_id.in_(entry_ids), runs.c.number > wants)
+        )
+    elif wants > had:
+        numbers = select(cast(literal(had + 1), Integer).label("n")).cte("numbers", recursive=True)
+        numbers = numbers.union_all(select(numbers.c.n + 1).where(numbers.c.n < wants))
+        new = (
+            select(entries.c.study_id, entries.c.id, numbers.c.n, literal("pending"))
+            .join_from(numbers, entries, true())
+            .where(entries.c.id.in_(entry_ids))
+        )
+        connection.execute(
+            insert(runs).from_select(["study_id", "entry_id", "number", "state"], new)
+        )
+
+
+def _synchronise(
+    connection: Connection,
+    table: Table,
+    study_id: int,
+    identity: Sequence[str],
+    rows: Sequence[dict[str, Any]],
+) -> list[int]:
+    """Make `rows` the study's rows of `table`, and return their ids. Matching ones keep theirs."""
+    query = select(table.c.id, *table.c[*identity]).where(table.c.study_id == study_id)
+    old = {tuple(row[1:]): row.id for row in connection.execute(query)}
+    keys = [tuple(row[column] for column in identity) for row in rows]
+    for gone in chunks([old[key] for key in old.keys() - set(keys)]):
+        connection.execute(delete(table).where(table.c.id.in_(gone)))
+    pairs = list(zip(keys, rows, strict=True))
+    for kept in chunks([{"old_id": old[key], **row} for key, row in pairs if key in old]):
+        connection.execute(update(table).where(table.c.id == bindparam("old_id")), kept)
+    for added in chunks([{"study_id": study_id, **row} for key, row in pairs if key not in old]):
+        connection.execute(insert(table), added)
+    ids = {tuple(row[1:]): row.id for row in connection.execute(query)}
+    return [ids[key] for key in keys]

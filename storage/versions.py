@@ -1,0 +1,69 @@
+"""Which schema a database has, and bringing it up to date."""
+
+from pathlib import Path
+
+from sqlalchemy import Connection, inspect
+
+from paretolab import migrations
+from paretolab.core.errors import ServiceError
+from paretolab.storage.schema import metadata
+
+CURRENT = "0001"
+"""The newest revision. It is written here because loading Alembic would slow every command."""
+
+
+def stored_revision(connection: Connection) -> str | None:
+    """None for a database that was never set up."""
+    if not inspect(connection).has_table("alembic_version"):
+        return None
+    revision: str | None = connection.exec_driver_sql(
+        "SELECT version_num FROM alembic_version"
+    ).scalar()
+    return revision
+
+
+def require_current(revision: str, name: str) -> None:
+    """Refuse any other schema, saying what to do."""
+    if revision == CURRENT:
+        return
+    if _is_older(revision):
+        raise ServiceError(
+            f"the database {name} has the older schema {revision}; "
+            f"run `paretolab db upgrade` to bring it to {CURRENT}"
+        )
+    raise ServiceError(
+        f"the database {name} has the schema {revision!r}, and this paretolab knows none newer "
+        f"than {CURRENT}: upgrade paretolab, unless the database is another program's"
+    )
+
+
+def migrate(connection: Connection, name: str) -> None:
+    """Run the missing revisions, inside the caller's locked transaction."""
+    from alembic import command
+    from alembic.config import Config
+    from alembic.util import CommandError
+
+    revision = stored_revision(connection)
+    is_sqlite = connection.dialect.name == "sqlite"
+    if revision is None:
+        tables = set(inspect(connection).get_table_names()) - {"alembic_version"}
+        if foreign := sorted(tables if is_sqlite else tables & set(metadata.tables)):
+            raise ServiceError(
+                f"{name} is not a paretolab database: it has another program's table {foreign[0]!r}"
+            )
+    elif not _is_older(revision):
+        require_current(revision, name)
+        return
+    config = Config(attributes={"connection": connection})
+    folder = str(Path(migrations.__file__).parent)
+    config.set_main_option("script_location", folder.replace("%", "%%"))
+    try:
+        command.upgrade(config, CURRENT)
+    except CommandError as error:
+        raise ServiceError(f"the database {name} cannot be upgraded: {error}") from None
+    if is_sqlite and connection.exec_driver_sql("PRAGMA foreign_key_check").first():
+        raise ServiceError(f"upgrading {name} would break its links, so it was left as it was")
+
+
+def _is_older(revision: str) -> bool:
+    return revision.isdigit() and len(revision) == len(CURRENT) and revision < CURRENT

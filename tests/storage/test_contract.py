@@ -1,0 +1,202 @@
+"""What storage promises, on SQLite and PostgreSQL alike."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import pytest
+from sqlalchemy import select
+
+from paretolab.core.errors import InputError
+from paretolab.core.job import Checkpoint
+from paretolab.storage import backlog, claims, progress, schema, studies
+from paretolab.storage.database import Database
+from paretolab.storage.stored_runs import find_run
+from tests.storage.made_up import claim_all, commit, counts, submit, waiting
+
+
+def rows(db, table):
+    with db.read() as connection:
+        return connection.execute(select(table)).all()
+
+
+def failures(db, study):
+    with db.read() as connection:
+        return progress.failures(connection, study.id, 100)
+
+
+def expire(db):
+    time.sleep(0.01)
+    return backlog.expire_leases(db, 0.001)
+
+
+def test_runs_wait_in_an_order_that_fills_all_cells_evenly(db):
+    order = [(run.algorithm, run.number) for run in waiting(db, submit(db, runs=2))]
+    assert order == [("a", 1), ("b", 1), ("a", 2), ("b", 2)]
+
+
+def test_submitting_again_changes_nothing(db):
+    study = submit(db)
+    commit(db, claim_all(db, study)[:2])
+    before = rows(db, schema.runs)
+    submit(db)
+    assert rows(db, schema.runs) == before
+
+
+def test_competitors_claim_each_run_exactly_once(db, db_url):
+    run_ids = [run.id for run in waiting(db, submit(db, runs=30))]
+
+    def compete(token):
+        with closing(Database(db_url)) as own:
+            return [job.run_id for each in run_ids for job in claims.claim(own, [each], token, "w")]
+
+    with ThreadPoolExecutor(4) as threads:
+        won = [run_id for ids in threads.map(compete, "wxyz") for run_id in ids]
+    assert sorted(won) == sorted(run_ids)
+
+
+def test_a_claim_and_a_commit_can_be_repeated_when_their_answers_were_lost(db):
+    study = submit(db)
+    jobs = claim_all(db, study)
+    assert claims.claim(db, [job.run_id for job in jobs], "t", "worker") == jobs
+    assert (commit(db, jobs), commit(db, jobs, value=9)) == (6, 0)
+    assert [score.value for score in rows(db, schema.scores)] == [0.5] * 6
+    assert claims.claim(db, [job.run_id for job in jobs], "t", "worker") == []
+
+
+def test_a_late_writer_changes_nothing(db):
+    study = submit(db, algorithms="a", runs=1)
+    (job,) = claim_all(db, study, "late")
+    assert expire(db) == 1
+    claim_all(db, study, "fresh")
+    assert claims.renew(db, ["late", "fresh"]) == {"fresh"}
+    claims.save_checkpoint(db, "late", job.run_id, Checkpoint(b"x", 1))
+    claims.fail(db, "late", job.run_id, "final", "too late")
+    claims.release(db, "late")
+    assert commit(db, [job], "late") == 0
+    assert counts(db, study) == {"running": 1}
+    assert rows(db, schema.checkpoints) == rows(db, schema.results) == []
+
+
+def test_a_renewed_lease_does_not_expire(db):
+    study = submit(db)
+    first, second, *_ = waiting(db, study)
+    claims.claim(db, [first.id], "silent", "w")
+    claims.claim(db, [second.id], "alive", "w")
+    with db.write() as connection:
+        connection.execute(schema.runs.update().values(renewed_at=schema.runs.c.renewed_at - 600))
+    claims.renew(db, ["alive"])
+    assert backlog.expire_leases(db, 300) == 1
+    assert claims.renew(db, ["silent", "alive"]) == {"alive"}
+
+
+def test_losses_and_errors_have_limits_of_their_own(db):
+    study = submit(db, algorithms="a", runs=1, attempts=2, lost_attempts=3)
+    for setback in ("lost", "raised", "lost"):
+        claims.fail(db, "t", claim_all(db, study)[0].run_id, setback, "why")
+        assert counts(db, study) == {"pending": 1}
+    claims.fail(db, "t", claim_all(db, study)[0].run_id, "raised", "nul \x00 and \udc80")
+    assert [(f.attempts, f.error) for f in failures(db, study)] == [(4, r"nul \x00 and \udc80")]
+    assert rows(db, schema.scores) == []
+
+    assert studies.retry_failed(db, study) == 1
+    for _ in range(3):
+        claim_all(db, study)
+        expire(db)
+    assert counts(db, study) == {"failed": 1}
+
+
+def test_handing_back_costs_no_attempt(db):
+    study = submit(db, lost_attempts=1)
+    claim_all(db, study)
+    claims.release(db, "t")
+    assert counts(db, study) == {"pending": 6}
+
+
+def test_a_checkpoint_reaches_the_next_worker_and_forgives_losses(db):
+    study = submit(db, algorithms="a", runs=1, lost_attempts=2)
+    saved = None
+    for number in range(4):
+        (job,) = claim_all(db, study)
+        assert job.checkpoint == saved
+        saved = Checkpoint(bytes([number]), number + 0.5)
+        claims.save_checkpoint(db, "t", job.run_id, saved)
+        expire(db)
+    commit(db, claim_all(db, study))
+    assert rows(db, schema.checkpoints) == []
+
+
+def test_an_extended_study_needs_only_its_new_runs(db):
+    commit(db, claim_all(db, submit(db, runs=2)))
+    new = waiting(db, submit(db, algorithms="cab", runs=3))
+    assert {(run.algorithm, run.number) for run in new} == {
+        *(("c", number) for number in (1, 2, 3)),
+        ("a", 3),
+        ("b", 3),
+    }
+
+
+def test_shrinking_a_study_loses_no_result(db):
+    commit(db, claim_all(db, submit(db)))
+    assert counts(db, submit(db, algorithms="a", runs=1)) == {"done": 1}
+    assert counts(db, submit(db, seed=2)) == {"pending": 6}
+    assert counts(db, submit(db)) == {"done": 6}
+
+
+def test_studies_share_equal_runs(db):
+    first, second = submit(db, "first"), submit(db, "second", "bc")
+    jobs = claim_all(db, first)
+    assert {run.algorithm for run in waiting(db, second)} == {"c"}
+    commit(db, jobs)
+    shared = [job for job in claim_all(db, second) if job.stored]
+    assert [(job.stored.data, job.wanted) for job in shared] == [(b"\x00\xff", [])] * 3
+
+
+def test_of_two_results_for_one_run_the_first_stands_with_its_own_scores(db):
+    first, second = submit(db, "first"), submit(db, "second", indicators=("hv", "igd"))
+    ids = [[run.id for run in waiting(db, study)] for study in (first, second)]
+    early, late = (claims.claim(db, each, "t", "worker") for each in ids)
+    commit(db, early)
+    commit(db, late, value=9)
+    assert {score.value for score in rows(db, schema.scores)} == {0.5}
+    assert all(job.stored for job in claim_all(db, second))
+
+
+def test_a_new_indicator_reopens_runs_for_scoring_only(db):
+    jobs = claim_all(db, submit(db))
+    commit(db, jobs[:3])
+    study = submit(db, indicators=("hv", "igd"))
+    commit(db, jobs[3:])
+    again = claim_all(db, study)
+    assert [[each.specification for each in job.wanted] for job in again] == [[{"name": "igd"}]] * 6
+    assert all(job.stored for job in again)
+    commit(db, again)
+    assert counts(db, study) == {"done": 6}
+
+
+@pytest.mark.parametrize("state", ["paused", "cancelled"])
+def test_a_stopped_study_gives_no_runs_and_wants_back_those_under_way(db, state):
+    study = submit(db)
+    first, second, *_ = waiting(db, study)
+    claims.claim(db, [first.id], "t", "w")
+    studies.set_state(db, study, state)
+    assert claims.renew(db, ["t"]) == set()
+    assert claims.claim(db, [second.id], "u", "w") == []
+    studies.set_state(db, study, "active")
+    assert claims.claim(db, [second.id], "u", "w") != []
+
+
+@pytest.mark.parametrize("value", [0.1 + 0.2, 5e-324, 1.7976931348623157e308, None])
+def test_numbers_come_back_whole(db, value):
+    commit(db, claim_all(db, submit(db, algorithms="a", runs=1)), value=value)
+    assert rows(db, schema.scores)[0].value == value
+    run = find_run(db, str(2**63 - 1))
+    assert (run.seed, run.data, run.environment) == (2**63 - 1, b"\x00\xff", {"host": "here"})
+    assert find_run(db, run.key) == run
+
+
+def test_a_name_stays_text(db):
+    name = "a'; DROP TABLE runs; -- 50% :x 种群"
+    assert counts(db, submit(db, name)) == {"pending": 6}
+    with pytest.raises(InputError, match="did you mean"):
+        studies.find_study(db, name[:-1])
