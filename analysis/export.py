@@ -1,0 +1,103 @@
+"""Every value and every final population of a study, as CSV that is the same on any database."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from pathlib import Path
+
+from paretolab.analysis.outputs import FilePath, output_folder, write_output
+from paretolab.analysis.spreadsheets import guarded
+from paretolab.analysis.tables.building import NO_FEASIBLE_POINT
+from paretolab.core.arrays import Matrix
+from paretolab.core.identity import key_of, run_key
+from paretolab.core.result import Result
+from paretolab.storage import samples
+from paretolab.storage.database import Database
+from paretolab.storage.layout import Entry, Instance, Layout
+from paretolab.storage.samples import StoredScore
+
+COLUMNS = (
+    *("algorithm", "problem", "objectives", "run", "seed", "indicator", "value", "standard_error"),
+    *("note", "direction", "population", "evaluations", "failed_evaluations", "key"),
+)
+
+_RUNS_A_PAGE = 500
+_PLAIN_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9+.-]{0,59}")
+
+
+def value_pages(db: Database, layout: Layout) -> Iterator[str]:
+    """The CSV text in pieces, by row, column, run and indicator. No transaction spans two."""
+    yield _csv([COLUMNS])
+    for instance in layout.instances:
+        for entry in instance.entries.values():
+            for numbers in samples.pages(entry, _RUNS_A_PAGE):
+                yield _csv(_value_rows(db, instance, entry, numbers))
+
+
+def export_fronts(db: Database, layout: Layout, folder: FilePath) -> None:
+    """A file of objectives for each run. Its variables and constraints go into subfolders."""
+    path = output_folder(folder)
+    algorithms = _file_names(layout.columns)
+    problems = _file_names({instance.label for instance in layout.instances})
+    for instance in layout.instances:
+        for entry in instance.entries.values():
+            stem = f"{algorithms[entry.label]}_{problems[instance.label]}_M{instance.objectives}"
+            for number, data in samples.stream_populations(db, entry):
+                result, name = Result.from_bytes(data), f"{stem}_{number}.csv"
+                _write_points(path / name, result.f, "f", instance.facts.objective_names)
+                _write_points(path / "variables" / name, result.x, "x")
+                _write_points(path / "constraints" / name, result.g, "g")
+
+
+def _value_rows(
+    db: Database, instance: Instance, entry: Entry, numbers: range
+) -> Iterator[Sequence[object]]:
+    ids = [m.indicator_id for m in instance.measures.values() if m.indicator_id is not None]
+    with db.read() as connection:
+        results = samples.read_results(connection, entry, numbers)
+        scores = samples.read_scores(connection, entry, ids, numbers)
+    for result in results:
+        for label, measure in instance.measures.items():
+            score = None
+            if measure.indicator_id is not None:
+                score = scores.get((result.number, measure.indicator_id))
+            elif instance.front_is_final:
+                score = StoredScore(result.number, None, None, NO_FEASIBLE_POINT)
+            if score is not None:
+                yield (
+                    *(entry.label, instance.label, instance.objectives, result.number, result.seed),
+                    *(label, score.value, score.standard_error, score.note),
+                    *(measure.facts.direction, entry.specification.get("population")),
+                    *(result.evaluations, result.failed_evaluations),
+                    run_key(entry.cell_key, result.number),
+                )
+
+
+def _write_points(file: Path, points: Matrix, letter: str, names: Sequence[str] = ()) -> None:
+    if width := points.shape[1]:
+        header = names if len(names) == width else [f"{letter}{i + 1}" for i in range(width)]
+        write_output(file, _csv([header]) + _csv(points.tolist()))
+
+
+def _csv(rows: Iterable[Sequence[object]]) -> str:
+    """A float is written as its `repr`, which reads back exactly, and None as nothing."""
+    stream = io.StringIO()
+    csv.writer(stream, lineterminator="\n").writerows(
+        [guarded(each) if isinstance(each, str) else each for each in row] for row in rows
+    )
+    return stream.getvalue()
+
+
+def _file_names(labels: Collection[str]) -> dict[str, str]:
+    """With no underscore, which joins them, and distinct even where case is ignored."""
+    alike = Counter(label.lower() for label in labels)
+    names = {}
+    for label in labels:
+        if _PLAIN_NAME.fullmatch(label) and alike[label.lower()] == 1:
+            names[label] = label
+        else:
+            readable = "-".join(re.findall(r"[^\W_]+", label))[:24]
+            names[label] = f"{readable or 'label'}~{key_of(label)[:12]}"
+    return names

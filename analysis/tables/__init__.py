@@ -1,0 +1,1 @@
+"""A study's tables: what is in them, what they must say, and their formats."""

@@ -1,0 +1,186 @@
+"""From the database to a table that is right at this moment. Nothing is written."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import cast, get_args
+
+from paretolab.analysis.naming import checked_choice, find_algorithm, find_indicator
+from paretolab.analysis.statistics.bootstrap import bootstrap_interval
+from paretolab.analysis.statistics.entries import EntryStatistics, compute_statistics
+from paretolab.analysis.statistics.holm import holm
+from paretolab.analysis.statistics.rank_sum import least_p_value
+from paretolab.analysis.tables.model import Cell, Correction, Mark, Row, Statistic, centre_name
+from paretolab.analysis.tables.table import Table
+from paretolab.core.errors import InputError
+from paretolab.storage.database import Connection
+from paretolab.storage.layout import Instance, Layout
+from paretolab.storage.samples import read_samples
+from paretolab.storage.statistics import marked_cells, read_statistics
+
+NO_FEASIBLE_POINT = "no feasible point was found"
+
+_Intervals = Mapping[int, tuple[float, float] | None]
+
+
+@dataclass(frozen=True)
+class _Choices:
+    indicator: str
+    baseline: str
+    significance: float
+    correction: Correction
+    statistic: Statistic
+
+
+def build_table(
+    connection: Connection,
+    layout: Layout,
+    indicator: str | None = None,
+    *,
+    baseline: str | None = None,
+    correction: str | None = None,
+    significance: float | None = None,
+    statistic: str = "mean",
+    intervals: bool = False,
+    ranks: bool = False,
+) -> Table:
+    """`layout` must come from the same transaction. What is None is as the study says."""
+    correction = layout.options.correction if correction is None else correction
+    choices = _Choices(
+        find_indicator(layout, indicator),
+        layout.baseline if baseline is None else find_algorithm(layout, baseline, "baseline"),
+        layout.options.significance if significance is None else _checked_level(significance),
+        cast(Correction, checked_choice(correction, get_args(Correction), "correction")),
+        cast(Statistic, checked_choice(statistic, get_args(Statistic), "statistic")),
+    )
+    if intervals and choices.statistic == "a12":
+        raise InputError("are given for the mean or the median, not for a12", "intervals")
+    instances = [each for each in layout.instances if choices.indicator in each.measures]
+    found = _current_statistics(connection, layout, instances, choices)
+    rows = [
+        _row(each, found, _intervals(connection, each, choices) if intervals else {}, choices)
+        for each in instances
+    ]
+    facts = instances[0].measures[choices.indicator].facts
+    unlabelled = facts.title and facts.label == facts.specification.get("name")
+    present = {label for row in rows for label in row.cells}
+    return Table(
+        study=layout.name,
+        title=facts.title if unlabelled else facts.label,
+        algorithms=[label for label in layout.columns if label in present],
+        rows=rows,
+        intervals=intervals,
+        ranks=ranks,
+        **vars(choices),
+    )
+
+
+def _checked_level(significance: object) -> float:
+    if not isinstance(significance, int | float) or not 0 < significance < 1:
+        raise InputError(f"should lie between 0 and 1, not {significance!r}", "significance")
+    return float(significance)
+
+
+def _current_statistics(
+    connection: Connection, layout: Layout, instances: list[Instance], choices: _Choices
+) -> dict[int, EntryStatistics]:
+    """By entry: the stored statistics where they hold, and the others computed here."""
+    found = {}
+    if choices.baseline == layout.baseline:
+        stored = read_statistics(connection, layout.study_id, choices.indicator)
+        found = {each.entry_id: EntryStatistics.from_stored(each) for each in stored}
+    marked = marked_cells(connection)
+    stale: dict[int, int | None] = {}
+    for instance in instances:
+        baseline = instance.entries.get(choices.baseline)
+        whole_row = baseline is not None and baseline.cell_id in marked
+        for entry in instance.entries.values():
+            if whole_row or entry.cell_id in marked or entry.id not in found:
+                stale[entry.id] = None if baseline is None or baseline is entry else baseline.id
+    computed = compute_statistics(connection, stale, choices.indicator)
+    return found | {each.entry_id: each for each in computed}
+
+
+def _intervals(connection: Connection, instance: Instance, choices: _Choices) -> _Intervals:
+    found = {}
+    for entry in instance.entries.values():
+        sample = read_samples(connection, [entry.id], choices.indicator)[entry.id]
+        values = sample[choices.indicator].values
+        found[entry.id] = bootstrap_interval(values, centre_name(choices.statistic))
+    return found
+
+
+def _row(
+    instance: Instance,
+    found: Mapping[int, EntryStatistics],
+    intervals: _Intervals,
+    choices: _Choices,
+) -> Row:
+    measure = instance.measures[choices.indicator]
+    summaries = {label: found[entry.id].summary for label, entry in instance.entries.items()}
+    comparisons = {
+        label: comparison
+        for label, entry in instance.entries.items()
+        if (comparison := found[entry.id].comparison)
+    }
+    adjust = holm if choices.correction == "holm" else dict[str, float]
+    adjusted = adjust({label: each.p_value for label, each in comparisons.items()})
+    attainable = adjust(
+        {k: least_p_value(summaries[k].n, summaries[choices.baseline].n) for k in comparisons}
+    )
+    centres = {k: getattr(s, centre_name(choices.statistic)) for k, s in summaries.items() if s.n}
+    best = (min if measure.facts.direction == "min" else max)(centres.values(), default=None)
+    front_may_change = measure.facts.needs_front and not instance.front_is_final
+
+    cells = {}
+    for label, entry in instance.entries.items():
+        summary, comparison = summaries[label], comparisons.get(label)
+        reasons = summary.undefined
+        if measure.indicator_id is None and instance.front_is_final and summary.results:
+            reasons = {NO_FEASIBLE_POINT: summary.results}
+        undefined = sum(reasons.values())
+        low, high = intervals.get(entry.id) or (None, None)
+        cells[label] = Cell(
+            algorithm=label,
+            problem=instance.label,
+            objectives=instance.objectives,
+            n=summary.n,
+            mean=summary.mean,
+            std=summary.std,
+            median=summary.median,
+            iqr=summary.iqr,
+            p_value=comparison.p_value if comparison else None,
+            mark=_mark(adjusted[label], comparison.a12, choices) if comparison else None,
+            p_adjusted=adjusted.get(label),
+            a12=comparison.a12 if comparison else None,
+            interval_low=low,
+            interval_high=high,
+            best=label in centres and centres[label] == best,
+            provisional=front_may_change or summary.n + undefined + summary.failed < entry.runs,
+            too_few_runs=attainable.get(label, 0.0) >= choices.significance,
+            runs=entry.runs,
+            failed=summary.failed,
+            undefined=undefined,
+            failed_evaluations=summary.failed_evaluations,
+            standard_error=summary.standard_error,
+            population=entry.specification.get("population"),
+            reconstruction=entry.facts.reconstruction,
+            imported=entry.imported,
+            undefined_reasons=reasons,
+            remarks=summary.remarks,
+        )
+    return Row(
+        instance.label,
+        instance.objectives,
+        measure.facts.direction,
+        measure.facts.convention,
+        instance.front if measure.facts.needs_front else None,
+        instance.facts.population,
+        cells,
+    )
+
+
+def _mark(p_value: float, a12: float, choices: _Choices) -> Mark:
+    """The side is the test's own, that of the ranks, even where the means point the other way."""
+    if p_value >= choices.significance or a12 == 0.5:
+        return "="
+    return "+" if a12 > 0.5 else "-"

@@ -1,0 +1,117 @@
+"""Tables at full precision, for programs: JSON, CSV and XLSX."""
+
+import csv
+import io
+from dataclasses import asdict
+from typing import Any
+
+from paretolab.analysis.spreadsheets import guarded
+from paretolab.analysis.tables import notes
+from paretolab.analysis.tables.grid import grid_of, printable
+from paretolab.analysis.tables.model import MARKS, TableData
+
+_WIDEST_COLUMN = 45
+
+
+def as_dict(table: TableData) -> dict[str, Any]:
+    """Plain data with no NaN."""
+    directions = {row.direction for row in table.rows}
+    return {
+        "study": table.study,
+        "indicator": table.indicator,
+        "direction": directions.pop() if len(directions) == 1 else None,
+        "baseline": table.baseline,
+        "significance": table.significance,
+        "correction": table.correction,
+        "statistic": table.statistic,
+        "provisional": table.provisional,
+        "algorithms": list(table.algorithms),
+        "rows": [{k: v for k, v in vars(row).items() if k != "cells"} for row in table.rows],
+        "cells": [dict(vars(cell)) for cell in table.cells],
+        "tally": table.tally,
+        "ranking": asdict(table.ranking) if table.ranks and table.ranking else None,
+        "notes": [notes.caption(table), *notes.notes(table)],
+    }
+
+
+def flat_records(table: TableData) -> list[dict[str, Any]]:
+    """One record for each cell, which says by itself what its numbers mean."""
+    ranking = table.ranking if table.ranks else None
+    records = []
+    for row in table.rows:
+        for cell in row.cells.values():
+            record = dict(vars(cell))
+            for key in ("undefined_reasons", "remarks"):
+                record[key] = "; ".join(f"{note} ({n})" for note, n in record[key].items())
+            for key in ("indicator", "baseline", "significance", "correction"):
+                record[key] = getattr(table, key)
+            record |= {"direction": row.direction, "front": row.front, "convention": row.convention}
+            if ranking:
+                record["mean_rank"] = ranking.mean_ranks[cell.algorithm]
+                record["rank_sum"] = ranking.rank_sums[cell.algorithm]
+            records.append(record)
+    return records
+
+
+def as_csv(table: TableData) -> str:
+    """One cell a line."""
+    records, stream = flat_records(table), io.StringIO()
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(records[0])
+    for record in records:
+        # A mark is a sign by itself, which is no formula.
+        writer.writerow(
+            guarded(value) if isinstance(value, str) and value not in MARKS else value
+            for value in record.values()
+        )
+    return stream.getvalue().removesuffix("\n")
+
+
+def as_xlsx(table: TableData) -> bytes:
+    """One sheet as the table is printed, and one with each cell's numbers."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+
+    grid, records = grid_of(table), flat_records(table)
+    book, bold = Workbook(), Font(bold=True)
+    printed, numbers = book.active, book.create_sheet("Cells")
+    printed.title = "Table"
+    lines = [
+        [line.name, int(line.objectives or 0) or None, *(box.joined() for box in line.boxes)]
+        for line in (*grid.body, *grid.footer)
+    ]
+    _fill(printed, [["Problem", "M", *grid.headings], *lines])
+    for row, line in enumerate(grid.body, 2):
+        for column, box in enumerate(line.boxes, 3):
+            if box.best:
+                printed.cell(row, column).font = bold
+    for row, note in enumerate([grid.caption, f"Bold: {grid.best}.", *grid.notes], len(lines) + 3):
+        _put(printed.cell(row, 1), note)
+    _fill(numbers, [list(records[0]), *(list(record.values()) for record in records)])
+    for sheet in (printed, numbers):
+        sheet.freeze_panes = "C2"
+        for heading in sheet[1]:
+            heading.font = bold
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
+
+
+def _fill(sheet: Any, rows: list[list[Any]]) -> None:
+    for column, values in enumerate(zip(*rows, strict=True), 1):
+        for row, value in enumerate(values, 1):
+            _put(sheet.cell(row, column), value)
+        widest = max(len(str(value)) for value in values)
+        letter = sheet.cell(1, column).column_letter
+        sheet.column_dimensions[letter].width = min(widest + 2, _WIDEST_COLUMN)
+
+
+def _put(cell: Any, value: object) -> None:
+    if not isinstance(value, str):
+        cell.value = value
+    elif value:
+        cell.value = printable(value)
+        # Otherwise "=1+1" would be a formula, at once or when the cell is edited.
+        cell.data_type = "s"
+        if guarded(value) != value:
+            cell.quotePrefix = True

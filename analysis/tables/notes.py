@@ -1,0 +1,223 @@
+"""What a table must say for its numbers to be read rightly, as plain sentences."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from paretolab.analysis.statistics.bootstrap import CONFIDENCE, RESAMPLES
+from paretolab.analysis.tables.model import Cell, Row, TableData, centre_name
+from paretolab.analysis.tables.numbers import p_value_text, scientific
+
+PROVISIONAL, RECONSTRUCTION, IMPORTED = "~", "†", "‡"
+
+_PLACES_LISTED = 6
+_REASONS_LISTED = 6
+_LONGEST_REASON = 200
+_BETTER = {"min": "smaller is better", "max": "larger is better"}
+_FRONTS = {
+    "pooled": "the pooled front of this study's own runs",
+    "file": "the front from the study's file",
+}
+
+
+def usual_runs(table: TableData) -> int:
+    """The number of runs that most cells ask for. A cell with another n shows it."""
+    return max(Counter(cell.runs for cell in table.cells).items(), key=lambda c: c[::-1])[0]
+
+
+def caption(table: TableData) -> str:
+    """What the cells show, and which way is better."""
+    spread = "standard deviation" if table.statistic == "mean" else "interquartile range"
+    if table.statistic == "a12":
+        shown = f"A12 against {table.baseline} (p-value)"
+    elif table.intervals:
+        shown = f"{table.statistic} [{CONFIDENCE:.0%} interval]"
+    else:
+        shown = f"{table.statistic} ({spread})"
+    directions = {row.direction for row in table.rows}
+    better = _BETTER[directions.pop()] if len(directions) == 1 else "the direction differs by row"
+    return (
+        f"{table.title} in {table.study}: {shown} of {_count(usual_runs(table), 'run')}; {better}."
+    )
+
+
+def notes(table: TableData) -> list[str]:
+    """The meaning of the marks first, then the conventions, then all that is unusual."""
+    return [
+        *_reading(table),
+        *_conventions(table),
+        *_gaps(table),
+        *_doubtful_marks(table),
+        *_provenance(table),
+        *(_ranks(table) if table.ranks else ()),
+    ]
+
+
+def _reading(table: TableData) -> Iterator[str]:
+    if table.tally:
+        corrected = ", Holm's correction within each row" if table.correction == "holm" else ""
+        yield (
+            f"Marks: + significantly better than {table.baseline}, − significantly worse, "
+            "= no significant difference (two-sided Wilcoxon rank-sum test, "
+            f"p < {table.significance:g}{corrected})."
+        )
+    if table.statistic == "a12":
+        yield (
+            f"A12 is the chance that a run is better than one of {table.baseline}, a tie counting "
+            "half." + (" The p-values are corrected." if table.correction == "holm" else "")
+        )
+    if table.intervals:
+        yield f"Intervals: percentile bootstrap with {RESAMPLES:,} seeded resamples."
+
+
+def _conventions(table: TableData) -> Iterator[str]:
+    mixed = len({row.direction for row in table.rows}) > 1
+    groups = defaultdict(list)
+    for row in table.rows:
+        direction = f" {_BETTER[row.direction].capitalize()}." if mixed else ""
+        groups[row.convention + direction].append(row)
+    for convention, rows in groups.items():
+        where = f" on {_row_names(table, rows)}" if len(groups) > 1 else ""
+        yield f"{table.title}{where}: {convention}"
+    for front, words in _FRONTS.items():
+        if rows := [row for row in table.rows if row.front == front]:
+            yield f"On {_row_names(table, rows)}, {words} is used, not a true front."
+    if errors := [cell.standard_error for cell in table.cells if cell.standard_error is not None]:
+        rows = [
+            r for r in table.rows if any(c.standard_error is not None for c in r.cells.values())
+        ]
+        yield (
+            f"Values on {_row_names(table, rows)} are estimates, with a standard error of at most "
+            f"{scientific(max(errors), 2)} in one run."
+        )
+
+
+def _gaps(table: TableData) -> Iterator[str]:
+    cells = table.cells
+    if provisional := sum(cell.provisional for cell in cells):
+        pooled = any(row.front == "pooled" for row in table.rows)
+        yield (
+            f"Provisional ({PROVISIONAL}): in {provisional:,} of {_count(len(cells), 'cell')}, "
+            f"runs are unfinished{' or the pooled front may change' if pooled else ''}, so their "
+            "rows' numbers and marks may change."
+        )
+    usual = usual_runs(table)
+    if any(cell.n != usual for cell in cells):
+        yield "n is the number of runs with a value, where that differs; no sample is cut to match."
+    if failed := [(cell, cell.failed) for cell in cells if cell.failed]:
+        yield f"Failed and left out: {_counted_places(failed, 'run')}."
+    yield from _reasons(cells, lambda cell: cell.undefined_reasons, "Undefined and left out, as")
+    yield from _reasons(cells, lambda cell: cell.remarks, "Counted, though")
+    if lost := [(cell, cell.failed_evaluations) for cell in cells if cell.failed_evaluations]:
+        yield f"Failed within runs that finished: {_counted_places(lost, 'evaluation')}."
+    if any(len(row.cells) < len(table.algorithms) for row in table.rows):
+        yield "A blank cell has no runs in this study."
+
+
+def _reasons(
+    cells: Sequence[Cell], counts_of: Callable[[Cell], Mapping[str, int]], opening: str
+) -> Iterator[str]:
+    groups = defaultdict(list)
+    for cell in cells:
+        for reason, count in counts_of(cell).items():
+            zero = cell.remarks.get(reason) and "better than the reference point" in reason
+            groups["The value is 0, as" if zero else opening, reason].append((cell, count))
+    for (words, reason), places in list(groups.items())[:_REASONS_LISTED]:
+        short = reason if len(reason) <= _LONGEST_REASON else reason[:_LONGEST_REASON] + "…"
+        yield f"{words} {short or 'no reason was given'}: {_counted_places(places, 'run')}."
+    if len(groups) > _REASONS_LISTED:
+        yield f"The JSON form lists {len(groups) - _REASONS_LISTED:,} more such reasons."
+
+
+def _doubtful_marks(table: TableData) -> Iterator[str]:
+    compared = [cell for cell in table.cells if cell.mark]
+    if few := [cell for cell in compared if cell.too_few_runs and cell.mark == "="]:
+        where = "" if len(few) == len(compared) else f" for {_places(few)}"
+        yield f"Too few runs for any significance{where}: here = says nothing."
+    if tied := [cell for cell in compared if cell.too_few_runs and cell.mark != "="]:
+        yield (
+            f"Too few runs to trust the mark of {_places(tied)}: it rests on the normal "
+            "approximation that ties call for."
+        )
+    name = centre_name(table.statistic)
+    contrary = []
+    for row in table.rows:
+        for cell in row.cells.values():
+            if cell.mark in ("+", "-"):
+                own, theirs = getattr(cell, name), getattr(row.cells[table.baseline], name)
+                larger = (cell.mark == "+") == (row.direction == "max")
+                contrary += [cell] if (own <= theirs if larger else own >= theirs) else []
+    if contrary:
+        yield (
+            f"The mark follows the ranks of the runs, and the {name}s do not agree with it, for "
+            f"{_places(contrary)}."
+        )
+    if table.tally and (alone := [r for r in table.rows if table.baseline not in r.cells]):
+        yield f"There are no marks on {_row_names(table, alone)}, where the baseline has no runs."
+
+
+def _provenance(table: TableData) -> Iterator[str]:
+    changed: dict[tuple[int, int, int], dict[str, None]] = defaultdict(dict)
+    for row in table.rows:
+        for cell in row.cells.values():
+            if cell.population and row.population and cell.population != row.population:
+                changed[row.objectives, row.population, cell.population][cell.algorithm] = None
+    for (objectives, asked, used), labels in changed.items():
+        yield (
+            f"With {objectives} objectives, {_listed(list(labels))} used a population of {used}, "
+            f"not the {asked} asked for."
+        )
+    if any(cell.reconstruction for cell in table.cells):
+        yield f"{RECONSTRUCTION} A reconstruction, not its authors' algorithm."
+    if any(cell.imported for cell in table.cells):
+        yield f"{IMPORTED} Imported results, not run here."
+
+
+def _ranks(table: TableData) -> Iterator[str]:
+    ranking = table.ranking
+    if ranking is None:
+        yield "There are no ranks: they need two algorithms, and a row in which all have a value."
+        return
+    left_out = len(table.rows) - ranking.problems
+    yield (
+        f"Ranks of the {centre_name(table.statistic)}s, 1 for the best, over "
+        f"{_count(ranking.problems, 'row')}"
+        + (f"; {left_out:,} with a value missing are left out" if left_out else "")
+        + f". Friedman's test: χ² = {ranking.chi_square:.2f}, p = {p_value_text(ranking.p_value)}"
+        + ("" if ranking.p_value < table.significance else ", so the ranks may differ by chance")
+        + f". Nemenyi's critical difference: {ranking.critical_difference:.2f}. The post-hoc "
+        f"p-values compare mean ranks with that of {table.baseline}."
+    )
+
+
+def _row_names(table: TableData, rows: Sequence[Row]) -> str:
+    """All of them, since a convention must never be left to a guess."""
+    if len(rows) == len(table.rows) > 1:
+        return "all problems"
+    sizes = sorted({row.objectives for row in rows})
+    if len(rows) > 1 and len(rows) == sum(row.objectives in sizes for row in table.rows):
+        return f"problems with M = {', '.join(map(str, sizes))}"
+    return ", ".join(f"{row.problem} (M = {row.objectives})" for row in rows)
+
+
+def _place(cell: Cell) -> str:
+    return f"{cell.algorithm} on {cell.problem} (M = {cell.objectives})"
+
+
+def _places(cells: Sequence[Cell]) -> str:
+    return _listed([_place(cell) for cell in cells])
+
+
+def _counted_places(counts: Sequence[tuple[Cell, int]], noun: str) -> str:
+    total = _count(sum(count for _, count in counts), noun)
+    if len(counts) == 1:
+        return f"{total} of {_place(counts[0][0])}"
+    return f"{total}, namely {_listed([f'{count:,} of {_place(cell)}' for cell, count in counts])}"
+
+
+def _listed(items: Sequence[str]) -> str:
+    more = len(items) - _PLACES_LISTED
+    return ", ".join(items[:_PLACES_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def _count(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

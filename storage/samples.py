@@ -1,0 +1,148 @@
+"""Reading what entries' runs gave: their scores, curves and populations."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from sqlalchemy import Connection, and_, func, null, select
+
+from paretolab.storage.database import Database
+from paretolab.storage.layout import Entry
+from paretolab.storage.schema import entries, measures, results, runs, scores
+
+_POPULATIONS_A_PAGE = 10
+
+
+class StoredScore(NamedTuple):
+    """One run's value of one indicator."""
+
+    number: int
+    value: float | None
+    """None where it is undefined, and the note says why."""
+    standard_error: float | None
+    note: str
+
+
+class StoredResult(NamedTuple):
+    """One run's counts, any of which an import may lack."""
+
+    number: int
+    seed: int | None
+    evaluations: int | None
+    failed_evaluations: int | None
+    data: bytes | None
+    """The packed `Result`, if it was asked for and points are stored."""
+
+
+@dataclass
+class Sample:
+    """What is known of one entry under one measure."""
+
+    direction: Literal["min", "max"]
+    results: int
+    failed_evaluations: int
+    failed: set[int]
+    """The numbers of the runs that have failed and have no score."""
+    scores: list[StoredScore] = field(default_factory=list)
+
+    @property
+    def values(self) -> list[float]:
+        """The defined values, by run."""
+        return [score.value for score in self.scores if score.value is not None]
+
+
+def read_samples(
+    connection: Connection, entry_ids: Collection[int], measure: str | None = None
+) -> dict[int, dict[str, Sample]]:
+    """By entry and measure, for up to some hundred entries; all measures unless one is named."""
+    chosen = entries.c.id.in_(entry_ids)
+    measured = entries.join(measures, measures.c.instance_id == entries.c.instance_id)
+    wanted = chosen if measure is None else and_(chosen, measures.c.label == measure)
+    counts = _result_counts(connection, entry_ids)
+    failed = _failed_runs(connection, entry_ids)
+    samples: dict[int, dict[str, Sample]] = {entry_id: {} for entry_id in entry_ids}
+    for entry_id, label, facts in connection.execute(
+        select(entries.c.id, *measures.c["label", "facts"]).select_from(measured).where(wanted)
+    ):
+        samples[entry_id][label] = Sample(
+            facts["direction"], *counts.get(entry_id, (0, 0)), set(failed[entry_id])
+        )
+    own_scores = and_(
+        scores.c.cell_id == entries.c.cell_id,
+        scores.c.indicator_id == measures.c.indicator_id,
+        scores.c.number <= entries.c.runs,
+    )
+    for entry_id, label, *score in connection.execute(
+        select(entries.c.id, measures.c.label, *scores.c[*StoredScore._fields])
+        .select_from(measured.join(scores, own_scores))
+        .where(wanted)
+        .order_by(scores.c.number)
+    ).all():
+        sample = samples[entry_id][label]
+        sample.scores.append(StoredScore(*score))
+        sample.failed.discard(score[0])
+    return samples
+
+
+def read_scores(
+    connection: Connection, entry: Entry, indicator_ids: Collection[int], numbers: range
+) -> dict[tuple[int, int], StoredScore]:
+    """The scores of some of an entry's runs, by number and indicator."""
+    rows = connection.execute(
+        select(scores.c.indicator_id, *scores.c[*StoredScore._fields]).where(
+            scores.c.cell_id == entry.cell_id,
+            scores.c.indicator_id.in_(indicator_ids),
+            scores.c.number.between(numbers[0], numbers[-1]),
+        )
+    )
+    return {(row.number, row.indicator_id): StoredScore(*row[1:]) for row in rows}
+
+
+def read_results(
+    connection: Connection, entry: Entry, numbers: range, *, with_data: bool = False
+) -> list[StoredResult]:
+    """Those of some of an entry's runs that have a result, by number."""
+    rows = connection.execute(
+        select(*results.c[*StoredResult._fields[:-1]], results.c.data if with_data else null())
+        .where(
+            results.c.cell_id == entry.cell_id, results.c.number.between(numbers[0], numbers[-1])
+        )
+        .order_by(results.c.number)
+    )
+    return [StoredResult._make(row) for row in rows]
+
+
+def stream_populations(db: Database, entry: Entry) -> Iterator[tuple[int, bytes]]:
+    """The number and the packed `Result` of each run that has points, a few at a time."""
+    for numbers in pages(entry, _POPULATIONS_A_PAGE):
+        with db.read() as connection:
+            page = read_results(connection, entry, numbers, with_data=True)
+        yield from ((each.number, each.data) for each in page if each.data is not None)
+
+
+def pages(entry: Entry, size: int) -> Iterator[range]:
+    """An entry's run numbers, in pieces."""
+    numbers = range(1, entry.runs + 1)
+    return (numbers[start : start + size] for start in range(0, entry.runs, size))
+
+
+def _result_counts(
+    connection: Connection, entry_ids: Collection[int]
+) -> dict[int, tuple[int, int]]:
+    own = and_(results.c.cell_id == entries.c.cell_id, results.c.number <= entries.c.runs)
+    rows = connection.execute(
+        select(entries.c.id, func.count(), func.sum(results.c.failed_evaluations))
+        .join_from(entries, results, own)
+        .where(entries.c.id.in_(entry_ids))
+        .group_by(entries.c.id)
+    )
+    return {entry_id: (count, int(failed or 0)) for entry_id, count, failed in rows}
+
+
+def _failed_runs(connection: Connection, entry_ids: Collection[int]) -> dict[int, list[int]]:
+    failed = defaultdict(list)
+    query = select(runs.c.entry_id, runs.c.number).where(runs.c.entry_id.in_(entry_ids))
+    for entry_id, number in connection.execute(query.where(runs.c.state == "failed")):
+        failed[entry_id].append(number)
+    return failed

@@ -1,0 +1,91 @@
+"""The stored statistics, and the marks that say which of them are out of date."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, delete, insert, select
+
+from paretolab.storage.database import chunks
+from paretolab.storage.layout import baseline_label
+from paretolab.storage.records import Options
+from paretolab.storage.schema import entries, marks, statistics, studies
+
+
+class StoredStatistics(NamedTuple):
+    """Of one entry under one measure."""
+
+    entry_id: int
+    measure: str
+    summary: dict[str, Any]
+    comparison: dict[str, Any] | None
+
+
+def oldest_marks(connection: Connection, study_id: int | None, limit: int) -> dict[int, list[int]]:
+    """The ids of marks by their cell: of one study's cells, or of all."""
+    query = select(marks.c.cell_id, marks.c.id).order_by(marks.c.id).limit(limit)
+    if study_id is not None:
+        # The sum keeps the planner off the study's index, which is as long as the study.
+        in_study = entries.c.cell_id == marks.c.cell_id, entries.c.study_id + 0 == study_id
+        first = select(entries.c.id).where(*in_study).limit(1).scalar_subquery()
+        query = query.where(first.is_not(None))
+    found = defaultdict(list)
+    for cell_id, mark_id in connection.execute(query):
+        found[cell_id].append(mark_id)
+    return found
+
+
+def marked_cells(connection: Connection) -> set[int]:
+    """The cells whose stored statistics must not be trusted."""
+    return set(connection.scalars(select(marks.c.cell_id).distinct()))
+
+
+def delete_marks(connection: Connection, mark_ids: Sequence[int]) -> None:
+    """By id, since a mark that was added meanwhile stands for a result that was not read."""
+    for some in chunks(mark_ids):
+        connection.execute(delete(marks).where(marks.c.id.in_(some)))
+
+
+def affected_entries(connection: Connection, cell_ids: Collection[int]) -> dict[int, int | None]:
+    """The entries whose statistics depend on these cells, each with its baseline's entry.
+
+    They are the cells' own entries in every study, and the whole row where one is the baseline.
+    """
+    columns = entries.c["id", "instance_id", "label"]
+    by_study = defaultdict(list)
+    query = select(entries.c.study_id, *columns).where(entries.c.cell_id.in_(cell_ids))
+    for row in connection.execute(query):
+        by_study[row.study_id].append(row)
+    affected: dict[int, int | None] = {}
+    for study_id, own in by_study.items():
+        options = connection.scalars(select(studies.c.options).where(studies.c.id == study_id))
+        baseline = baseline_label(connection, study_id, Options(**options.one()))
+        whole_rows = {row.instance_id for row in own if row.label == baseline}
+        others = connection.execute(
+            select(*columns).where(
+                entries.c.instance_id.in_({row.instance_id for row in own}),
+                (entries.c.label == baseline) | entries.c.instance_id.in_(whole_rows),
+            )
+        ).all()
+        baselines = {row.instance_id: row.id for row in others if row.label == baseline}
+        for row in (*own, *(row for row in others if row.instance_id in whole_rows)):
+            affected[row.id] = None if row.label == baseline else baselines.get(row.instance_id)
+    return affected
+
+
+def save_statistics(connection: Connection, computed: Sequence[StoredStatistics]) -> None:
+    """Replace all statistics of the entries that occur."""
+    for some in chunks(sorted({each.entry_id for each in computed})):
+        connection.execute(delete(statistics).where(statistics.c.entry_id.in_(some)))
+    for added in chunks(computed):
+        connection.execute(insert(statistics), [each._asdict() for each in added])
+
+
+def read_statistics(connection: Connection, study_id: int, measure: str) -> list[StoredStatistics]:
+    """What is stored for a study under one measure, up to date or not."""
+    rows = connection.execute(
+        select(*statistics.c[*StoredStatistics._fields])
+        .join_from(entries, statistics)
+        .where(entries.c.study_id == study_id, statistics.c.measure == measure)
+    )
+    return [StoredStatistics(*row) for row in rows]
