@@ -1,0 +1,176 @@
+"""The figure that every kind is drawn on: a title, a grid of panels, a legend and notes."""
+
+import io
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import matplotlib
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.text import Text
+
+from paretolab.analysis.figures.lettering import font_families, missing_glyphs, wrapped
+from paretolab.core.errors import InputError
+
+Format = Literal["png", "svg", "pdf"]
+Legend = Sequence[tuple[Artist, str]]
+
+INK = "#333333"
+PRINT_DPI = 300
+MOST_PANELS = 60
+_NARROWEST = 4.2
+_GAP = 0.06
+_COLUMNS_PER_INCH = 17
+# Without dates, the same results give the same bytes.
+_METADATA: dict[Format, dict[str, None]] = {
+    "png": {},
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+}
+_STYLE: dict[Any, Any] = {
+    "font.size": 8.5,
+    "text.parse_math": False,
+    "axes.titlesize": 8.5,
+    "axes.edgecolor": INK,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.formatter.limits": (-4, 6),
+    # A fixed height spares Matplotlib a costly search for a free place.
+    "axes.titley": 1.0,
+    "grid.color": "#E3E3E3",
+    "grid.linewidth": 0.5,
+    "xtick.labelsize": 7.5,
+    "ytick.labelsize": 7.5,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "legend.borderaxespad": 0,
+    # Publishers refuse the Type 3 fonts that are the default.
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "paretolab",
+}
+
+
+@dataclass(frozen=True)
+class Caption:
+    """What a figure says of itself, so that it cannot be misread away from its report."""
+
+    title: str = ""
+    notes: tuple[str, ...] = ()
+
+    def with_notes(self, *notes: str) -> "Caption":
+        """These come first: they say what is drawn."""
+        return Caption(self.title, (*filter(None, notes), *self.notes))
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Our settings in place of the user's, who has theirs back afterwards. Also a decorator."""
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE | {"font.family": [*font_families(), "sans-serif"]})
+        # Matplotlib warns of each character at each use; `missing_glyphs` tells of all at once.
+        warnings.filterwarnings("ignore", r"Glyph \d+ .*missing|Matplotlib currently does not")
+        yield
+
+
+class Sheet(Figure):
+    """A Matplotlib figure that pyplot does not know of, and that keeps its style when saved."""
+
+    caption = Caption()
+
+    def panels(self, count: int, width: float, height: float, **options: Any) -> list[Any]:
+        """Add that many axes, each with about so many inches, in rows of up to three."""
+        if count > MOST_PANELS:
+            raise InputError(f"{count} panels are too many; choose at most {MOST_PANELS}")
+        columns = 2 if count == 4 else min(count, 3)
+        rows = math.ceil(count / columns)
+        grown = max(1.0, _NARROWEST / (columns * width))
+        self.set_size_inches(columns * width * grown, rows * height * grown)
+        grid = self.add_gridspec(rows, columns)
+        return [self.add_subplot(grid[index], **options) for index in range(count)]
+
+    def finish(self, caption: Caption, legend: Legend = ()) -> "Sheet":
+        """Put the caption and the legend around the panels, which keep their size."""
+        FigureCanvasAgg(self)
+        self.caption = caption
+        width, height = self.get_size_inches()
+        bottom = _GAP
+        if caption.notes:
+            notes = wrapped(" ".join(caption.notes), int((width - 0.2) * _COLUMNS_PER_INCH))
+            text = self.text(0.1, bottom, notes, size=7, color=INK, va="bottom", linespacing=1.3)
+            text.set_transform(self.dpi_scale_trans)
+            bottom += self._inches(text)[1] + _GAP
+        if legend:
+            bottom += self._add_legend(legend, width, bottom)
+        top = _GAP
+        if caption.title:
+            words = wrapped(caption.title, int(width * 10))
+            title = self.text(width / 2, bottom + height, words, ha="center", va="bottom", size=10)
+            title.set_transform(self.dpi_scale_trans)
+            top += self._inches(title)[1]
+        total = bottom + height + top
+        self.set_size_inches(width, total)
+        # Laid out once and for all: a figure with a layout engine is drawn twice at each saving.
+        ConstrainedLayoutEngine(
+            rect=(0, bottom / total, 1, height / total), w_pad=0.07, h_pad=0.06
+        ).execute(self)
+        return self
+
+    def missing_glyphs(self) -> str:
+        """The characters that only an SVG file will show, through its viewer's fonts."""
+        return missing_glyphs("".join(text.get_text() for text in self.findobj(Text)))
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        """As Matplotlib's."""
+        with house_style():
+            super().savefig(*arguments, **options)
+
+    def to_bytes(self, format: Format, dpi: int = PRINT_DPI) -> bytes:
+        """The content of a file."""
+        stream = io.BytesIO()
+        self.savefig(stream, format=format, dpi=dpi, metadata=_METADATA[format])
+        return stream.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        return self.to_bytes("png", 120)
+
+    def _add_legend(self, entries: Legend, width: float, bottom: float) -> float:
+        """In as many columns as fit. Returns its height."""
+        handles = [handle for handle, _ in entries]
+        rows = 1
+        while True:
+            columns = math.ceil(len(entries) / rows)
+            # Older Matplotlib drops labels that start with "_", so they are set afterwards.
+            legend = self.legend(
+                handles,
+                ["label"] * len(entries),
+                ncols=columns,
+                loc="lower center",
+                bbox_to_anchor=(width / 2, bottom),
+                bbox_transform=self.dpi_scale_trans,
+                handlelength=2.6,
+                handletextpad=0.5,
+                columnspacing=1.2,
+            )
+            for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+                text.set_text(wrapped(label, 40))
+            across, height = self._inches(legend)
+            if across <= width or columns == 1:
+                return height
+            legend.remove()
+            rows = max(rows + 1, int(rows * across / width))
+
+    def _inches(self, artist: Artist) -> tuple[float, float]:
+        box = artist.get_window_extent()
+        return box.width / self.dpi, box.height / self.dpi

@@ -1,0 +1,104 @@
+"""What a report says of one study. The macros of `study.html.j2` show it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+from paretolab.analysis.figures.columns import Columns
+from paretolab.analysis.figures.instance import InstanceFigures
+from paretolab.analysis.figures.ranking import critical_difference
+from paretolab.analysis.report.methods import methods
+from paretolab.analysis.report.pictures import Picture, picture
+from paretolab.analysis.report.verdicts import Verdict, verdict
+from paretolab.analysis.tables.building import build_table
+from paretolab.analysis.tables.grid import Grid, grid_of
+from paretolab.analysis.tables.table import Table
+from paretolab.analysis.titles import indicator_title, instance_title
+from paretolab.storage.database import Database
+from paretolab.storage.environments import read_environments
+from paretolab.storage.layout import Instance, read_layout
+from paretolab.storage.progress import Failure, failures, run_counts
+
+# These bound the page's size and the time that it takes. Its tables are always whole.
+_MOST_INSTANCES, _MOST_INDICATORS = 100, 4
+_MOST_FAILURES, _MOST_ERRORS = 500, 20
+
+
+@dataclass(frozen=True)
+class IndicatorPart:
+    """All that is said of one indicator."""
+
+    title: str
+    verdict: Verdict
+    means: Grid
+    further: dict[str, Grid]
+    """By heading, each with only the notes that the means lack."""
+    ranks: Picture | None
+
+
+class StudyReport:
+    """Its numbers are of one moment. The instances' figures are drawn only as they are shown."""
+
+    def __init__(self, db: Database, study_id: int) -> None:
+        self._db = db
+        with db.read() as connection:
+            self.layout = layout = read_layout(connection, study_id)
+            tables = [
+                (
+                    build_table(connection, layout, label),
+                    build_table(connection, layout, label, statistic="median"),
+                )
+                for label in layout.indicators
+            ]
+            counts = run_counts(connection, study_id)
+            failed = failures(connection, study_id, _MOST_FAILURES)
+            environments = read_environments(connection, study_id)
+        self.columns = Columns(layout)
+        self.runs = sum(counts.values())
+        self.done, self.failed = counts.get("done", 0), counts.get("failed", 0)
+        self.provisional = any(means.provisional for means, _ in tables)
+        self.indicators = [self._indicator(*pair) for pair in tables]
+        self.instances = [(instance_title(row), row) for row in layout.instances[:_MOST_INSTANCES]]
+        self.indicators_drawn = min(len(tables), _MOST_INDICATORS)
+        self.errors = _by_error(failed)
+        self.methods = methods(layout, self.columns, environments)
+
+    def pictures(self, instance: Instance) -> Iterator[Picture]:
+        """The figures that suit an instance."""
+        figures = InstanceFigures(self._db, instance, self.columns, self.layout.columns)
+        measures = {label: each.facts for label, each in instance.measures.items()}
+        first = next(iter(measures))
+        yield picture(partial(figures.front, first), "Final sets", dense=True)
+        if any(facts.specification.get("name") == "si" for facts in measures.values()):
+            yield picture(partial(figures.boundary, first), "Boundary sets", dense=True)
+        if instance.objectives == 2:
+            yield picture(figures.attainment, "Attainment surfaces", dense=True)
+        if instance.facts.preference is not None:
+            yield picture(figures.preference_distance, "Distances to the preference point")
+        snapshots = any(each.specification.get("snapshots") for each in instance.entries.values())
+        for label, facts in list(measures.items())[:_MOST_INDICATORS]:
+            title = indicator_title(facts)
+            yield picture(partial(figures.box, label), f"Box plots of {title}")
+            if snapshots:
+                yield picture(partial(figures.convergence, label), f"Convergence of {title}")
+
+    def _indicator(self, means: Table, medians: Table) -> IndicatorPart:
+        ranked = means.ranking is not None and means.ranking.problems > 1
+        main = grid_of(replace(means, ranks=ranked))
+        further = {"Medians": grid_of(medians)}
+        if means.tally:
+            further["Effect sizes and p-values"] = grid_of(replace(means, statistic="a12"))
+        for heading, grid in further.items():
+            further[heading] = replace(grid, notes=[n for n in grid.notes if n not in main.notes])
+        draw = partial(critical_difference, means, self.columns)
+        ranks = picture(draw, "Critical-difference diagram") if ranked else None
+        return IndicatorPart(means.title, verdict(means, self.columns), main, further, ranks)
+
+
+def _by_error(failed: list[Failure]) -> dict[str, list[Failure]]:
+    """Runs that failed alike share one traceback."""
+    groups = defaultdict(list)
+    for failure in failed:
+        groups[(failure.error or "").strip() or "No reason was recorded."].append(failure)
+    return dict(list(groups.items())[:_MOST_ERRORS])

@@ -1,0 +1,127 @@
+"""Who wins, and how surely: no more than a table's tests support."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from paretolab.analysis.figures.columns import Columns
+from paretolab.analysis.figures.ranking import ranks_differ, too_few_problems
+from paretolab.analysis.statistics.friedman import Ranking
+from paretolab.analysis.tables.model import TableData
+from paretolab.analysis.tables.numbers import p_value_text
+from paretolab.analysis.words import counted, joined
+
+_FEW_PROBLEMS = 10
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """On one indicator."""
+
+    headline: str
+    grounds: str
+    comparisons: list[str]
+    """Of each algorithm with the baseline."""
+    cautions: list[str]
+
+
+def verdict(table: TableData, columns: Columns) -> Verdict:
+    """A winner is named only where a test sets it apart from every other algorithm."""
+    names = {label: columns[label].label for label in table.algorithms}
+    ranking = table.ranking
+    if len(names) < 2:
+        headline, grounds = "There is one algorithm, and so nothing to compare.", ""
+    elif ranking is None:
+        headline = "No overall comparison is possible."
+        grounds = "There is no problem on which every algorithm has a value."
+    elif len(table.rows) == 1:
+        headline, grounds = _on_one_problem(table, names)
+    else:
+        headline, grounds = _by_ranks(ranking, table.significance, names)
+    return Verdict(
+        "Provisional. " * table.provisional + headline,
+        grounds,
+        [_comparison(table, label, names) for label in table.tally],
+        [*_cautions(table), *columns.notes(table.algorithms)],
+    )
+
+
+def _on_one_problem(table: TableData, names: dict[str, str]) -> tuple[str, str]:
+    cells, baseline = table.rows[0].cells, table.baseline
+    others = {label: cell for label, cell in cells.items() if label != baseline}
+    best = [label for label, cell in cells.items() if cell.best]
+    grounds = (
+        f"The best mean is that of {joined(names[label] for label in best)}. Each algorithm was "
+        f"tested against {names.get(baseline, baseline)} only, on this one problem."
+    )
+    marks = {None if cell.too_few_runs else cell.mark for cell in others.values()}
+    if marks == {"-"}:
+        return f"{names[baseline]} is significantly better than every other algorithm.", grounds
+    if marks == {"+"} and len(others) == 1:
+        return (
+            f"{names[next(iter(others))]} is significantly better than {names[baseline]}.",
+            grounds,
+        )
+    return "The tests show no single winner.", grounds
+
+
+def _by_ranks(ranking: Ranking, level: float, names: dict[str, str]) -> tuple[str, str]:
+    ranks = ranking.mean_ranks
+    leaders = [label for label, rank in ranks.items() if rank == min(ranks.values())]
+    leader, problems = leaders[0], counted(ranking.problems, "problem")
+    lead = (
+        f"The best mean rank over {problems}, {ranks[leader]:.2f}, is that of "
+        f"{joined(names[label] for label in leaders)}"
+    )
+    friedman = f"Friedman's test, p = {p_value_text(ranking.p_value)}"
+    if not ranks_differ(ranking, level):
+        doubt = f"the ranks do not differ significantly ({friedman})"
+        if too_few_problems(ranking, level):
+            doubt = "with so few problems any order could be chance"
+        return "The tests show no overall winner.", f"{lead}, but {doubt}."
+    behind = [label for label in ranks if ranking.nemenyi[leader][label] < level]
+    level_with = [label for label in ranks if label not in behind and label not in leaders]
+    grounds = f"{lead}, and the ranks differ ({friedman}). At the {level:g} level, Nemenyi's test "
+    ahead = f"puts {'it' if len(leaders) == 1 else 'them'} ahead of "
+    grounds += ahead + joined(names[label] for label in behind) if behind else "separates no pair"
+    if behind and level_with:
+        grounds += f", but not of {joined(names[label] for label in level_with)}"
+    if len(behind) == len(ranks) - 1:
+        return f"{names[leader]} ranks first, significantly ahead of all others.", f"{grounds}."
+    return "The tests show no single overall winner.", f"{grounds}."
+
+
+def _comparison(table: TableData, label: str, names: dict[str, str]) -> str:
+    baseline = names.get(table.baseline, table.baseline)
+    compared = [cell for cell in table.cells if cell.algorithm == label and cell.mark]
+    marks = [cell.mark for cell in compared if not cell.too_few_runs]
+    if not marks:
+        reason = "there are too few runs" if compared else "no problem has values of both"
+        return f"{names[label]} cannot be tested against {baseline}: {reason}."
+    sentence = (
+        f"{names[label]} is significantly better than {baseline} on {marks.count('+')} of "
+        f"{counted(len(table.rows), 'problem')}, significantly worse on {marks.count('-')}, "
+        f"and not significantly different on {marks.count('=')}"
+    )
+    if untested := len(table.rows) - len(marks):
+        sentence += f"; on {untested} there are too few values for a test"
+    return f"{sentence}."
+
+
+def _cautions(table: TableData) -> Iterator[str]:
+    cells, ranking = table.cells, table.ranking
+    if ranking and len(table.rows) > 1:
+        if left_out := len(table.rows) - ranking.problems:
+            yield f"The ranks leave out {counted(left_out, 'problem')} where a value is missing."
+        if ranking.problems < _FEW_PROBLEMS:
+            yield "Over so few problems, tests on ranks are weak and their p-values approximate."
+    if lost := sum(cell.failed + cell.undefined for cell in cells):
+        yield (
+            f"Failed, or without a value: {counted(lost, 'run')}. Leaving such runs out may "
+            "flatter their algorithms."
+        )
+    if (tests := sum(cell.mark is not None for cell in cells)) > 1:
+        how = "corrected only within problems" if table.correction == "holm" else "not corrected"
+        yield (
+            f"The {tests:,} rank-sum tests at the {table.significance:g} level are {how} for their "
+            "number, so some may be significant by chance."
+        )
