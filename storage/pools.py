@@ -32,7 +32,11 @@ def stale_pools(connection: Connection, study_id: int | None = None) -> list[Sta
     """Of one study, or of all. Their values are provisional."""
     own = entries.c.instance_id == instances.c.id
     count = select(func.count()).select_from(entries).join(results, _OWN_RESULTS).where(own)
-    unfinished = select(runs.c.id).join(entries).where(own, runs.c.state.not_in(["done", "failed"]))
+    unfinished = (
+        select(runs.c.id)
+        .join_from(runs, entries)
+        .where(own, runs.c.state.not_in(["done", "failed"]))
+    )
     query = (
         select(instances, studies.c.key, count.scalar_subquery().label("results"))
         .add_columns(unfinished.exists().label("unfinished"))

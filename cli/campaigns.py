@@ -1,0 +1,119 @@
+"""Starting, watching and steering studies."""
+
+import json
+import sys
+from typing import Annotated
+
+import typer
+
+from paretolab.cli import words
+from paretolab.cli.common import BrokerUrl, Db, Jobs, Lease, Name, Plugins, open_lab
+
+app = typer.Typer()
+
+Study = Annotated[
+    str, typer.Argument(metavar="STUDY", help="A study file, or a bundled study's name.")
+]
+
+
+@app.command()
+def run(
+    study: Study, db: Db = None, broker: BrokerUrl = None, jobs: Jobs = None, lease: Lease = None
+) -> None:
+    """Run a study, or resume it, and print its tables."""
+    from paretolab.cli.progress import progress_display
+
+    lab = open_lab(db, broker)
+    with progress_display() as show:
+        status = lab.run(study, jobs=jobs, lease=lease, progress=show)
+        show(status)
+    print("\n\n".join(str(table) for table in lab.tables(status.name)))
+    if status.runs.failed or status.state != "finished":
+        print(words.status_text(status), file=sys.stderr)
+        raise typer.Exit(1)
+
+
+@app.command()
+def plan(study: Study, db: Db = None) -> None:
+    """Check a study, count its runs and estimate its time."""
+    from paretolab.workers.local_pool import job_count
+
+    print(words.plan_text(open_lab(db).plan(study), job_count(None)))
+
+
+@app.command()
+def submit(study: Study, db: Db = None, broker: BrokerUrl = None) -> None:
+    """Record a study for a cluster's scheduler, and return."""
+    status = open_lab(db, broker).submit(study)
+    print(f"{status.name}: {status.runs.total:,} runs, {status.runs.done:,} done already")
+
+
+@app.command()
+def status(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="Default: all studies.")
+    ] = None,
+    db: Db = None,
+    broker: BrokerUrl = None,
+    watch: Annotated[bool, typer.Option("--watch", help="Keep showing it until it ends.")] = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="As JSON, with whole tracebacks.")
+    ] = False,
+) -> None:
+    """Show progress, rate, time left, workers and failures."""
+    lab = open_lab(db, broker)
+
+    def look() -> tuple[str, bool]:
+        found = [lab.status(each) for each in ([name] if name else lab.studies())]
+        ended = bool(found) and all(each.state in ("finished", "cancelled") for each in found)
+        if as_json:
+            data = [each.to_dict() for each in found]
+            return json.dumps(data[0] if name else data, indent=None if watch else 2), ended
+        return "\n\n".join(map(words.status_text, found)) or "there are no studies yet", ended
+
+    if watch:
+        from paretolab.cli.progress import keep_showing
+
+        keep_showing(look, in_place=not as_json)
+    else:
+        print(look()[0])
+
+
+@app.command()
+def pause(name: Name, db: Db = None, broker: BrokerUrl = None) -> None:
+    """Stop a study for now. Long runs keep a checkpoint."""
+    open_lab(db, broker).pause(name)
+    print(f"{name} is paused")
+
+
+@app.command()
+def resume(name: Name, db: Db = None, broker: BrokerUrl = None) -> None:
+    """Let a paused or cancelled study go on."""
+    open_lab(db, broker).resume(name)
+    print(f"{name} is active")
+
+
+@app.command()
+def cancel(name: Name, db: Db = None, broker: BrokerUrl = None) -> None:
+    """Give up a study's unfinished runs. Its results are kept."""
+    open_lab(db, broker).cancel(name)
+    print(f"{name} is cancelled")
+
+
+@app.command()
+def retry(name: Name, db: Db = None, broker: BrokerUrl = None) -> None:
+    """Let a study's failed runs be tried again."""
+    count = open_lab(db, broker).retry(name)
+    print(f"{name}: {count:,} failed runs are pending again, for the scheduler or the next `run`")
+
+
+@app.command()
+def replay(
+    run: Annotated[str, typer.Argument(metavar="RUN", help="A run's key or seed, from `export`.")],
+    db: Db = None,
+    plugin: Plugins = None,
+) -> None:
+    """Compute a stored run again, and compare bit for bit."""
+    replayed = open_lab(db).replay(run, plugins=plugin or ())
+    print(replayed)
+    raise typer.Exit(0 if replayed.identical else 1)

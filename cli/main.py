@@ -1,0 +1,56 @@
+"""The `paretolab` command. It exits with 1 for failed runs or services, and 2 for bad input."""
+
+import io
+import logging
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from paretolab.cli import campaigns, catalogue, files, figures, results, services
+from paretolab.core.errors import InputError, ParetolabError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    # Rich's help is slow to load, and its tracebacks would show passwords among the locals.
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _group in (campaigns, results, figures, files, services, catalogue):
+    app.add_typer(_group.app)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"paretolab {version('paretolab')}")
+        raise typer.Exit
+
+
+@app.callback()
+def paretolab(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Compare multi-objective evolutionary algorithms. Try: paretolab run first-look"""
+
+
+def main() -> None:
+    """Run a command, and turn our errors into one line and an exit status."""
+    # This process only waits and does sums; BLAS's threads would take the runs' cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
+    logging.getLogger("paretolab").setLevel(logging.INFO)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="paretolab")
+    except (ParetolabError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

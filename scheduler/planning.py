@@ -1,0 +1,125 @@
+"""What a study will cost, before anything is stored."""
+
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+from threadpoolctl import threadpool_limits
+
+from paretolab.core import catalogue
+from paretolab.core.indicators.scoring import context_for, score
+from paretolab.core.optimizer import Optimizer
+from paretolab.core.part import part_from
+from paretolab.core.setting import Setting
+from paretolab.storage.database import Database
+from paretolab.storage.records import EntryRecord, InstanceRecord, StudyRecord
+from paretolab.storage.submission import stored_progress
+
+_Cell = tuple[InstanceRecord, EntryRecord]
+
+_TRIALS_PER_ALGORITHM = 6
+_TRIAL_GENERATIONS = 10
+_LARGEST_TRIAL_POPULATION = 2000
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The size of a study, and what is left to do."""
+
+    name: str
+    algorithms: int
+    problems: int
+    runs: int
+    done: int
+    """Runs whose results are stored already, by this study or another."""
+    cpu_seconds: float
+    """A rough estimate for the runs that are left, except the `unestimated`."""
+    unestimated: int
+    """Runs that no trial was made for: planning never runs users' code, or huge populations."""
+    notes: list[str]
+
+
+def plan_study(db: Database, study: StudyRecord) -> Plan:
+    """Count the runs. Their time comes from stored runs of the same cell, or short trials."""
+    stored = stored_progress(db, study)
+    done, seconds, unestimated = 0, 0.0, 0
+    untried: dict[str, list[_Cell]] = defaultdict(list)
+    for instance in study.instances:
+        for entry in instance.entries:
+            if known := stored.get(entry.cell_key):
+                done += known[0]
+                seconds += (entry.runs - known[0]) * known[1]
+            elif _can_try(instance, entry):
+                untried[entry.specification["algorithm"]["name"]].append((instance, entry))
+            else:
+                unestimated += entry.runs
+    with threadpool_limits(1):
+        seconds += sum(_estimate(cells) for cells in untried.values())
+    entries = study.entries
+    labels, runs = {entry.label for entry in entries}, sum(entry.runs for entry in entries)
+    return Plan(
+        study.name,
+        len(labels),
+        len(study.instances),
+        runs,
+        done,
+        seconds,
+        unestimated,
+        _notes(study),
+    )
+
+
+def _can_try(instance: InstanceRecord, entry: EntryRecord) -> bool:
+    built_in = {f"{kind} {name}" for kind in catalogue.KINDS for name in catalogue.built_in(kind)}
+    needed = {*entry.code, *(part for measure in instance.measures for part in measure.code)}
+    return needed <= built_in and entry.specification["population"] <= _LARGEST_TRIAL_POPULATION
+
+
+def _estimate(cells: Sequence[_Cell]) -> float:
+    """Try a few of one algorithm's cells, and scale to the others by their evaluations."""
+    step = -(-len(cells) // _TRIALS_PER_ALGORITHM)
+    trials = [_trial(*cell) for cell in cells[step // 2 :: step]]
+    per_evaluation, per_scoring = (fmean(each) for each in zip(*trials, strict=True))
+    return sum(
+        entry.runs * entry.specification["evaluations"] * per_evaluation
+        + entry.runs * max(1, entry.specification["snapshots"]) * per_scoring
+        for _, entry in cells
+    )
+
+
+def _trial(instance: InstanceRecord, entry: EntryRecord) -> tuple[float, float]:
+    """Seconds for one evaluation and for scoring one population."""
+    setting = Setting.from_specification(entry.specification)
+    budget = min(setting.evaluations, _TRIAL_GENERATIONS * setting.population)
+    indicators = [part_from("indicator", measure.specification) for measure in instance.measures]
+    context = context_for(setting.problem)
+    # The first round only compiles.
+    for _ in range(2):
+        began = time.process_time()
+        optimizer = Optimizer(replace(setting, evaluations=budget, snapshots=0), seed=1)
+        while not optimizer.done:
+            optimizer.step()
+        optimised = time.process_time()
+        for indicator in indicators:
+            score(indicator, optimizer.result().population, context)
+    return (optimised - began) / budget, time.process_time() - optimised
+
+
+def _notes(study: StudyRecord) -> list[str]:
+    lowered: dict[tuple[int, int | None, int], dict[str, None]] = defaultdict(dict)
+    for instance in study.instances:
+        for entry in instance.entries:
+            used, asked = entry.specification["population"], instance.facts.population
+            if used != asked:
+                lowered[instance.objectives, asked, used][entry.label] = None
+    notes = [
+        f"{', '.join(labels)}: with {objectives} objectives the population is {used}, not {asked}"
+        for (objectives, asked, used), labels in lowered.items()
+    ]
+    if pooled := dict.fromkeys(each.label for each in study.instances if each.pooled):
+        notes.append(f"{', '.join(pooled)}: no front is known, so the study's pooled front is used")
+    if rebuilt := dict.fromkeys(each.label for each in study.entries if each.facts.reconstruction):
+        notes.append(f"{', '.join(rebuilt)}: a reconstruction, not its authors' algorithm")
+    return notes

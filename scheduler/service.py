@@ -1,0 +1,104 @@
+"""The scheduler. All it knows is in the database, so it may be killed, or run twice."""
+
+import logging
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from paretolab.analysis.upkeep import refresh_statistics
+from paretolab.core.errors import InputError, ServiceError
+from paretolab.scheduler.feeding import Feeder, Queues
+from paretolab.scheduler.pacing import Paced
+from paretolab.scheduler.pooling import renew_pools
+from paretolab.storage import backlog, processes
+from paretolab.storage.database import Database
+from paretolab.storage.processes import Process
+
+log = logging.getLogger("paretolab")
+
+DEFAULT_LEASE_SECONDS = 30.0
+SHORTEST_LEASE_SECONDS = 2.0
+"""Workers renew every second."""
+_BUSY_TICK_SECONDS = 0.05
+_TICK_SECONDS = 0.2
+_SCHEDULER_HEARD_WITHIN_SECONDS = 5.0
+_COMPLAIN_EVERY_SECONDS = 60.0
+
+
+def checked_lease(lease: float | None) -> float:
+    """The lease that a user asked for, or the default."""
+    if lease is not None and not SHORTEST_LEASE_SECONDS <= lease < 1e9:
+        raise InputError(f"should be at least {SHORTEST_LEASE_SECONDS:g} seconds", "lease")
+    return lease or DEFAULT_LEASE_SECONDS
+
+
+class Scheduler:
+    """The service; or, with `study_id`, the stand-in that a waiting `run` uses if there is none."""
+
+    def __init__(
+        self, db: Database, queues: Queues | None, lease: float, study_id: int | None = None
+    ) -> None:
+        self._db, self._lease, self._study_id = db, lease, study_id
+        self._feeder = queues and Feeder(db, queues, study_id)
+        self._process = Process()
+        self._in_charge = True
+        self._in_touch_since = self._last_in_touch = time.time()
+        self._complained_at = -_COMPLAIN_EVERY_SECONDS
+        self._recover = Paced(self._recover_runs, 0.5, share=0.1)
+        self._analyse = Paced(self._follow_results, 2.0, share=0.2 if study_id is None else 0.02)
+
+    def serve(self, stopping: Callable[[], bool]) -> None:
+        """Work through any outage, until `stopping` says so."""
+        self._db.check()
+        log.info("scheduler %s is ready, with a lease of %g s", self._process.name, self._lease)
+        while not stopping():
+            time.sleep(self.tick(ServiceError))
+        with suppress(ServiceError):
+            processes.sign_off(self._db, self._process)
+
+    def tick(self, endured: type[ServiceError]) -> float:
+        """Do what is due, and return the seconds until the next tick."""
+        try:
+            self._recover()
+            self._analyse()
+            sent = self._feeder.feed(self._lease) if self._feeder and self._in_charge else 0
+        except endured as error:
+            self.complain(error)
+            return 2 * _TICK_SECONDS
+        return _BUSY_TICK_SECONDS if sent else _TICK_SECONDS
+
+    def complain(self, error: ServiceError) -> None:
+        """Log an outage, but not at every tick."""
+        if time.monotonic() - self._complained_at >= _COMPLAIN_EVERY_SECONDS:
+            self._complained_at = time.monotonic()
+            log.warning("%s; trying again until it works", error)
+
+    def _recover_runs(self) -> None:
+        try:
+            self._in_charge = self._take_charge()
+        except ServiceError:
+            self._last_in_touch = 0.0
+            raise
+        # Workers could not renew during an outage or while the machine slept: give them time.
+        now = time.time()
+        if now - self._last_in_touch > max(self._lease / 2, 15.0):
+            self._in_touch_since = now
+        self._last_in_touch = now
+        if self._in_charge and now - self._in_touch_since >= self._lease:
+            backlog.unsend(self._db, self._lease)
+            if lost := backlog.expire_leases(self._db, self._lease):
+                log.warning("took back %d runs from silent workers", lost)
+
+    def _take_charge(self) -> bool:
+        if self._study_id is None:
+            processes.report_alive(self._db, self._process)
+            return True
+        with self._db.read() as connection:
+            heard = processes.live_processes(
+                self._db, connection, _SCHEDULER_HEARD_WITHIN_SECONDS, with_code=False
+            )
+        return all(process.slots for process in heard)
+
+    def _follow_results(self) -> None:
+        renew_pools(self._db, self._study_id)
+        refresh_statistics(self._db)

@@ -1,0 +1,115 @@
+"""A study's state, read from the database alone."""
+
+from collections import defaultdict
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+from paretolab.core.identity import misfits
+from paretolab.storage import backlog, pools, processes, progress
+from paretolab.storage.database import Connection, Database
+from paretolab.storage.processes import Process
+from paretolab.storage.progress import Failure
+from paretolab.storage.studies import StoredStudy
+
+_HEARD_WITHIN_SECONDS = 10.0
+_FAILURES_LISTED = 100
+
+
+@dataclass(frozen=True)
+class RunCounts:
+    """The last five add up to `total`."""
+
+    total: int
+    pending: int
+    running: int
+    done: int
+    failed: int
+    cancelled: int
+
+
+@dataclass(frozen=True)
+class WorkerStatus:
+    """A Celery worker or a local pool that was heard from lately."""
+
+    name: str
+    slots: int
+    busy: int
+
+
+@dataclass(frozen=True)
+class Status:
+    """How far a study has come, and what stands in its way."""
+
+    name: str
+    state: Literal["active", "paused", "cancelled", "finished"]
+    runs: RunCounts
+    rate: float | None
+    """Runs per second, of late."""
+    seconds_left: float | None
+    workers: list[WorkerStatus]
+    failures: list[Failure]
+    """The first hundred."""
+    notes: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """As `status --json` prints it."""
+        return asdict(self)
+
+
+def study_status(db: Database, study: StoredStudy) -> Status:
+    """The status at one moment."""
+    with db.read() as connection:
+        runs = _counts(progress.run_counts(connection, study.id), study)
+        heard = processes.live_processes(db, connection, _HEARD_WITHIN_SECONDS)
+        busy = progress.busy_slots(connection)
+        left = runs.pending + runs.running
+        finished = not (left or runs.cancelled or pools.stale_pools(connection, study.id))
+        active = study.state == "active" and not finished
+        workers = [process for process in heard if process.slots]
+        rate = progress.recent_rate(db, connection, study.id) if active and workers else None
+        return Status(
+            study.name,
+            "finished" if finished else study.state,
+            runs,
+            rate,
+            left / rate if rate else None,
+            [WorkerStatus(each.name, each.slots, busy.get(each.id, 0)) for each in workers],
+            progress.failures(connection, study.id, _FAILURES_LISTED),
+            _obstacles(connection, study, heard) if active else [],
+        )
+
+
+def _counts(by_state: dict[str, int], study: StoredStudy) -> RunCounts:
+    waiting = by_state.get("pending", 0) + by_state.get("queued", 0)
+    cancelled = waiting if study.state == "cancelled" else 0
+    running, done, failed = (by_state.get(state, 0) for state in ("running", "done", "failed"))
+    return RunCounts(sum(by_state.values()), waiting - cancelled, running, done, failed, cancelled)
+
+
+def _obstacles(connection: Connection, study: StoredStudy, heard: list[Process]) -> list[str]:
+    if not any(process.slots for process in heard):
+        return ["no worker is running: use `paretolab run`, or start `paretolab worker`"]
+    kinds = defaultdict(list)
+    for process in heard:
+        if process.queue is not None:
+            kinds[process.queue].append(process)
+    if not kinds:
+        return []
+    notes = []
+    if all(process.slots for process in heard) and not backlog.has_work_out(connection, study.id):
+        notes.append("no scheduler is running: start `paretolab scheduler`")
+    needs = backlog.entry_codes(connection, study.id)
+    unfit_for_all = set(needs)
+    for workers in kinds.values():
+        unfit = {e: why for e, needed in needs.items() if (why := misfits(needed, workers[0].code))}
+        unfit_for_all &= unfit.keys()
+        if count := progress.pending_in(connection, study.id, unfit):
+            who = workers[0].name + (f" (and {len(workers) - 1} more)" if workers[1:] else "")
+            reasons = sorted({reason for why in unfit.values() for reason in why})[:5]
+            notes.append(f"worker {who} leaves {count:,} runs to others: it {', '.join(reasons)}")
+    if count := progress.pending_in(connection, study.id, unfit_for_all):
+        notes.append(
+            f"no worker can do {count:,} of the runs: start one with the same version of "
+            "paretolab and the study's plugins (`--plugin`)"
+        )
+    return notes

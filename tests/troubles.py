@@ -1,0 +1,55 @@
+"""A plugin for the fault tests: a problem that is slow, keeps a log, and misbehaves on request.
+
+Its pace and its log come from the environment, so that they do not change a run's seed.
+"""
+
+import ctypes
+import os
+import signal
+import threading
+import time
+from typing import Literal
+
+import numpy as np
+
+import paretolab as pl
+
+
+class Troubled(pl.Problem):
+    name = "troubled"
+    lower, upper, objectives = (0, 0, 0), (1, 1, 1), 2
+
+    class Parameters(pl.Problem.Parameters):
+        trouble: Literal["none", "kill", "raise", "memory", "hang", "gil", "shape"] = "none"
+
+    def setup(self):
+        self.calls = 0
+        # Neither can be pickled or is worth copying, and neither may get in the way.
+        self.lock, self.table = threading.Lock(), np.zeros(10**6)
+
+    def front(self):
+        return np.column_stack([np.linspace(0, 1, 50), np.linspace(1, 0, 50)])
+
+    def compute(self, x):
+        self.calls += 1
+        if log := os.environ.get("TROUBLED_LOG"):
+            with open(log, "a") as file:
+                print(os.getpid(), self.calls, hash(x.sum()), file=file)
+        time.sleep(float(os.environ.get("TROUBLED_PAUSE", 0)))
+        trouble = (
+            "none"
+            if os.path.exists(os.environ.get("TROUBLED_CURE", ""))
+            else self.parameters.trouble
+        )
+        if trouble == "kill":
+            os.kill(os.getpid(), signal.SIGKILL)
+        elif trouble == "raise":
+            raise ValueError("the mesh is torn")
+        elif trouble == "memory":
+            raise MemoryError("the mesh is too large")
+        elif trouble == "hang" or (trouble == "gil" and self.calls == 1):
+            # A call through PyDLL keeps the GIL.
+            ctypes.PyDLL(None).sleep(3600 if trouble == "hang" else 6)
+        print("chatter that must not reach the results", end="\r")
+        f = np.column_stack([x[:, 0], 1 - x[:, 0] + x[:, 1] + x[:, 2]])
+        return f[:, :1] if trouble == "shape" else f

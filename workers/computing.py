@@ -1,0 +1,128 @@
+"""From a job to its result and scores. No database is in reach here."""
+
+import json
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from paretolab.core import checkpoint
+from paretolab.core.identity import canonical, run_seed
+from paretolab.core.indicators.base import Context, Indicator
+from paretolab.core.indicators.scoring import context_for, score
+from paretolab.core.job import Checkpoint, Computed, Finished, Job, ScoreRecord, WantedScore
+from paretolab.core.optimizer import Optimizer
+from paretolab.core.packing import unpack
+from paretolab.core.part import part_from
+from paretolab.core.result import Result
+from paretolab.core.setting import Setting
+from paretolab.workers.messages import Clock, Saved
+from paretolab.workers.stopwatch import Stopwatch
+
+_WORTH_SAVING_SECONDS = 1.0
+
+
+def compute(
+    job: Job, say: Callable[[object], None], wanted_back: Callable[[], bool]
+) -> Finished | None:
+    """Run and score a job. None if it was wanted back before its end."""
+    computed = job.stored
+    if computed is None:
+        setting = Setting.from_specification(job.specification)
+        try:
+            computed = _run(job, setting, say, wanted_back)
+        finally:
+            setting.problem.close()
+        if computed is None:
+            return None
+    watch = Stopwatch(0.0, lambda _: None)
+    with watch.running():
+        result = None if computed.data is None else Result.from_bytes(computed.data)
+        scores = [_scored(job, wanted, result, computed.seconds) for wanted in job.wanted]
+    fresh = None if job.stored else computed
+    return Finished(job.run_id, job.cell_id, job.number, fresh, scores, watch.seconds)
+
+
+def _run(
+    job: Job, setting: Setting, say: Callable[[object], None], wanted_back: Callable[[], bool]
+) -> Computed | None:
+    def report_clock(seconds: float | None) -> None:
+        if job.time_limit is not None:
+            say(Clock(seconds))
+
+    seed = run_seed(job.specification, job.number)
+    optimizer = Optimizer(setting, seed)
+    if job.checkpoint is not None:
+        checkpoint.restore(optimizer, job.checkpoint.data)
+    watch = Stopwatch(job.checkpoint.seconds if job.checkpoint else 0.0, report_clock)
+    with watch.running():
+        saved_at = time.monotonic()
+        while not optimizer.done:
+            optimizer.step()
+            if optimizer.done:
+                break
+            leaving, unsaved = wanted_back(), time.monotonic() - saved_at
+            if unsaved >= job.checkpoint_seconds or (leaving and unsaved >= _WORTH_SAVING_SECONDS):
+                _save(optimizer, watch.seconds, say)
+                saved_at = time.monotonic()
+            if leaving:
+                return None
+        result = optimizer.result()
+    return Computed(
+        result.to_bytes(), watch.seconds, seed, result.evaluations, result.failed_evaluations
+    )
+
+
+def _save(optimizer: Optimizer, seconds: float, say: Callable[[object], None]) -> None:
+    try:
+        say(Saved(Checkpoint(checkpoint.save(optimizer), seconds)))
+    except checkpoint.UnsavableStateError:
+        # Such a run starts again after a crash, which gives the same result.
+        return
+
+
+def _scored(
+    job: Job, wanted: WantedScore, result: Result | None, seconds: float | None
+) -> ScoreRecord:
+    if result is None:
+        return ScoreRecord(wanted.indicator_id, None, note="no points were imported for this run")
+    indicator = _indicator(canonical(wanted.specification))
+    context = _context(
+        canonical(job.problem), tuple(job.maximize), wanted.front, indicator.needs_front
+    )
+    if not indicator.needs_points:
+        context = replace(context, seconds=seconds)
+    final = score(indicator, result.population, context)
+    curve = None
+    if result.snapshots and indicator.needs_points:
+        *earlier, last = result.snapshots
+        curve = [
+            (each.evaluations, score(indicator, each.population, context).value) for each in earlier
+        ]
+        curve.append((last.evaluations, final.value))
+    # SQLite would turn -0.0 into 0.0, and PostgreSQL would not.
+    value = None if final.value is None else final.value + 0.0
+    return ScoreRecord(wanted.indicator_id, value, final.standard_error, final.note, curve)
+
+
+@lru_cache(maxsize=256)
+def _indicator(specification: str) -> Indicator:
+    indicator: Indicator = part_from("indicator", json.loads(specification))
+    return indicator
+
+
+@lru_cache(maxsize=96)
+def _context(
+    specification: str, maximize: tuple[bool, ...], front: bytes | None, needs_front: bool
+) -> Context:
+    points = None if front is None else unpack(front)["f"]
+    stored: dict[str, Any] | None = json.loads(specification)
+    if stored is not None:
+        return context_for(part_from("problem", stored), front=points, with_front=needs_front)
+    if not any(maximize):
+        return context_for(None, front=points)
+    signs = np.where(maximize, -1.0, 1.0)
+    return replace(context_for(None, front=None if points is None else points * signs), signs=signs)

@@ -1,0 +1,121 @@
+"""Claims runs, keeps their leases, and sees them through. The pool and Celery both use it."""
+
+import queue
+import threading
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Self
+
+from paretolab.core.errors import OutageError, ServiceError
+from paretolab.core.identity import misfits
+from paretolab.storage import claims, processes
+from paretolab.storage.database import Database
+from paretolab.storage.processes import Process
+from paretolab.workers.messages import Closed, Idle, Unusable
+from paretolab.workers.patience import Patience
+from paretolab.workers.provenance import this_environment
+from paretolab.workers.shift import BrokenWorkerError, Claim, Shift
+from paretolab.workers.slot import Slot
+
+HEARTBEAT_SECONDS = 1.0
+_STARTS = 5
+
+
+class Executor:
+    """Up to `process.slots` threads may call `work` at once. No user's code runs in them."""
+
+    def __init__(
+        self, db: Database, process: Process, slots: Sequence[Slot], plugins: Sequence[str]
+    ) -> None:
+        self.process = process
+        self.stopping = threading.Event()
+        # At a terminal a full disk should end the command; a service waits for it to be mended.
+        self.patiently = Patience(ServiceError if process.queue else OutageError, self.stopping)
+        self._db, self._plugins = db, plugins
+        self._claims: dict[str, Claim] = {}
+        self._idle: queue.LifoQueue[Slot] = queue.LifoQueue()
+        for slot in slots:
+            slot.set_up(plugins)
+            self._idle.put(slot)
+        self._closed = threading.Event()
+        self._heart = threading.Thread(target=self._beat, daemon=True)
+
+    def __enter__(self) -> Self:
+        self._environment_id = processes.environment_id(self._db, this_environment())
+        processes.report_alive(self._db, self.process)
+        self._heart.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+        self._closed.set()
+        while not self._idle.empty():
+            self._idle.get().kill()
+        self._heart.join(HEARTBEAT_SECONDS)
+        with suppress(ServiceError):
+            processes.sign_off(self._db, self.process)
+
+    def stop(self) -> None:
+        """Have all runs handed back, with checkpoints where they can, and take no new ones."""
+        self.stopping.set()
+        for claim in list(self._claims.values()):
+            claim.wanted_back.set()
+
+    def claim(self, run_ids: Sequence[int]) -> Claim | None:
+        """Take those of the runs that are free. `work` must follow."""
+        token = uuid.uuid4().hex
+        jobs = self.patiently(claims.claim, self._db, run_ids, token, self.process.id)
+        if not jobs:
+            return None
+        self._claims[token] = Claim(token, jobs)
+        if self.stopping.is_set():
+            self.stop()
+        return self._claims[token]
+
+    def work(self, claim: Claim) -> None:
+        """Compute and commit a claim's runs, and release any that remain."""
+        complete = False
+        try:
+            if not any(misfits(job.code, self.process.code) for job in claim.jobs):
+                with self._ready_slot(claim) as slot:
+                    if slot is not None:
+                        shift = Shift(self._db, self.patiently, self._environment_id, slot, claim)
+                        complete = shift.work()
+        finally:
+            del self._claims[claim.token]
+            if not complete:
+                self.patiently(claims.release, self._db, claim.token)
+
+    @contextmanager
+    def _ready_slot(self, claim: Claim) -> Iterator[Slot | None]:
+        """None if the claim is wanted back before a process is ready."""
+        slot, starts = self._idle.get(), 0
+        try:
+            while not (slot.ready and slot.alive) and not claim.wanted_back.is_set():
+                message = Closed() if slot.ready else slot.receive(0.1)
+                if isinstance(message, Unusable):
+                    raise BrokenWorkerError(f"a plugin no longer loads: {message.reason}")
+                slot.ready = isinstance(message, Idle)
+                if isinstance(message, Closed):
+                    ending, starts = slot.kill(), starts + 1
+                    if starts > _STARTS:
+                        raise BrokenWorkerError(f"a computing process cannot start: it {ending}")
+                    slot = Slot()
+                    slot.set_up(self._plugins)
+            yield None if claim.wanted_back.is_set() else slot
+        except BaseException:
+            # It may be in the middle of a batch.
+            slot.kill()
+            raise
+        finally:
+            self._idle.put(slot)
+
+    def _beat(self) -> None:
+        while not self._closed.wait(HEARTBEAT_SECONDS):
+            held = dict(self._claims)
+            with suppress(ServiceError):
+                wanted = claims.renew(self._db, held) if held else set()
+                for token in held.keys() - wanted:
+                    held[token].wanted_back.set()
+                processes.report_alive(self._db, self.process)

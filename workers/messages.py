@@ -1,0 +1,111 @@
+"""What a worker and its computing process say to each other, over two private pipes."""
+
+import pickle
+import queue
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import IO, Any
+
+from paretolab.core.job import Checkpoint, Job
+
+
+@dataclass(frozen=True)
+class Setup:
+    """First to the process: where and what the operator's plugins are."""
+
+    path: list[str]
+    plugins: list[str]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """To the process: do these in order. It answers each with `Finished` or `Raised`."""
+
+    jobs: list[Job]
+
+
+class HandBack:
+    """To the process: save the current run and drop the rest."""
+
+
+class Idle:
+    """From the process: ready for a batch. Jobs that it did not answer are not its any more."""
+
+
+@dataclass(frozen=True)
+class Clock:
+    """From the process: the current run's seconds so far, or None while its time does not count."""
+
+    seconds: float | None
+
+
+@dataclass(frozen=True)
+class Saved:
+    """From the process: the current run's state."""
+
+    checkpoint: Checkpoint
+
+
+@dataclass(frozen=True)
+class Raised:
+    """From the process: the current run failed. If `final`, it would do so again."""
+
+    error: str
+    final: bool
+
+
+@dataclass(frozen=True)
+class Unusable:
+    """From the process: its code is not what the worker started with."""
+
+    reason: str
+
+
+class Closed:
+    """The other end is gone."""
+
+
+class Channel:
+    """One end of the pipes. A thread reads, so that neither side blocks the other."""
+
+    def __init__(
+        self,
+        incoming: IO[bytes],
+        outgoing: IO[bytes],
+        overhear: Callable[[Any], None] | None = None,
+    ) -> None:
+        self._outgoing = outgoing
+        self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        threading.Thread(target=self._read, args=(incoming, overhear), daemon=True).start()
+
+    def send(self, message: object) -> None:
+        """If the other end is gone, `receive` tells."""
+        with suppress(OSError, ValueError):
+            self._outgoing.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+            self._outgoing.flush()
+
+    def receive(self, timeout: float | None = None) -> Any:
+        """The next message, or None after `timeout` seconds."""
+        try:
+            return self._inbox.get(timeout=timeout)
+        except queue.Empty:
+            return None
+
+    def close(self) -> None:
+        """Hang up."""
+        with suppress(OSError):
+            self._outgoing.close()
+
+    def _read(self, incoming: IO[bytes], overhear: Callable[[Any], None] | None) -> None:
+        message = None
+        with incoming:
+            while not isinstance(message, Closed):
+                try:
+                    message = pickle.load(incoming)
+                except (EOFError, OSError, pickle.UnpicklingError):
+                    message = Closed()
+                if overhear is not None:
+                    overhear(message)
+                self._inbox.put(message)

@@ -1,0 +1,63 @@
+"""Computing a stored run again."""
+
+from dataclasses import dataclass
+
+from threadpoolctl import threadpool_limits
+
+from paretolab.core import catalogue
+from paretolab.core.errors import InputError
+from paretolab.core.identity import misfits
+from paretolab.core.optimizer import Optimizer
+from paretolab.core.result import Result
+from paretolab.core.setting import Setting
+from paretolab.storage.stored_runs import StoredRun
+from paretolab.workers.provenance import this_environment
+
+
+@dataclass(frozen=True)
+class Replay:
+    """A stored run beside the same run computed here."""
+
+    key: str
+    description: str
+    identical: bool
+    """Whether variables, objectives, constraints and snapshots agree bit for bit."""
+    stored: Result
+    repeated: Result
+    stored_environment: dict[str, str]
+    environment: dict[str, str]
+
+    def __str__(self) -> str:
+        lines = [f"{self.key}: {'identical' if self.identical else 'DIFFERENT'}", self.description]
+        for name, then in self.stored_environment.items():
+            now = self.environment.get(name)
+            lines.append(f"  {name}: {then}" + ("" if now == then else f" (here: {now})"))
+        return "\n".join(lines)
+
+
+def replay(run: StoredRun) -> Replay:
+    """Run it in this process, from its stored specification and seed."""
+    if run.data is None or run.seed is None or run.environment is None:
+        raise InputError(f"{run.key} was imported, so it cannot be run again")
+    if lacking := misfits(run.code, catalogue.revisions(run.code)):
+        raise InputError(
+            f"{run.key} cannot be run again: this installation {' and '.join(lacking)}; "
+            "a user's part needs its plugin, as it was"
+        )
+    setting = Setting.from_specification(run.specification)
+    optimizer = Optimizer(setting, run.seed)
+    try:
+        with threadpool_limits(1):
+            while not optimizer.done:
+                optimizer.step()
+    finally:
+        setting.problem.close()
+    stored, repeated = Result.from_bytes(run.data), optimizer.result()
+    description = (
+        f"{setting.algorithm.name} on {setting.problem.name}, {setting.problem.objectives} "
+        f"objectives, seed {run.seed}, {stored.evaluations:,} evaluations in {run.seconds:.3g} s"
+    )
+    identical = stored.to_bytes() == repeated.to_bytes()
+    return Replay(
+        run.key, description, identical, stored, repeated, run.environment, this_environment()
+    )

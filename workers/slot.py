@@ -1,0 +1,88 @@
+"""A worker's handle on one computing process."""
+
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+
+from paretolab.workers.messages import Channel, Closed, Setup
+
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+_SECRETS = ("PARETOLAB_DB", "PARETOLAB_BROKER", "PGPASSWORD")
+
+
+class Slot:
+    """A fresh interpreter, so that a user's script needs no `if __name__ == "__main__"`."""
+
+    def __init__(self) -> None:
+        environment = {key: value for key, value in os.environ.items() if key not in _SECRETS}
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "paretolab.workers.child"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=environment | _ONE_THREAD,
+            # Ctrl-C does not reach it there, and its group holds the programs that it starts.
+            start_new_session=True,
+        )
+        assert self._process.stdout and self._process.stdin
+        self._channel = Channel(self._process.stdout, self._process.stdin)
+        self._killed = False
+        self.ready = False
+
+    @property
+    def alive(self) -> bool:
+        """Whether the process is still there."""
+        return self._process.poll() is None
+
+    @property
+    def was_told_to_end(self) -> bool:
+        """Whether it died of SIGTERM, which batch systems send to a job's every process."""
+        return self._process.returncode == -signal.SIGTERM
+
+    def set_up(self, plugins: Sequence[str]) -> None:
+        """Have it load the plugins. It answers `Idle` when it is ready."""
+        self._channel.send(Setup(sys.path, list(plugins)))
+
+    def send(self, message: object) -> None:
+        """Pass a message on."""
+        self._channel.send(message)
+
+    def receive(self, timeout: float) -> Any:
+        """Its next message, `Closed` once it is dead, or None after `timeout` seconds."""
+        message = self._channel.receive(timeout)
+        # A process that it forked may keep the pipe open.
+        if message is None and not self.alive:
+            return self._channel.receive(1.0) or Closed()
+        return message
+
+    def kill(self) -> str:
+        """End it and whatever it started. Returns how it ended, in words."""
+        if not self._killed:
+            self._killed = True
+            with suppress(ProcessLookupError, PermissionError):
+                if hasattr(os, "killpg"):
+                    os.killpg(self._process.pid, signal.SIGKILL)
+                else:
+                    self._process.kill()
+        status = self._process.wait()
+        self._channel.close()
+        if status >= 0:
+            return f"exited with status {status}"
+        hint = ", as when memory runs out" if status == -9 else ""
+        return f"was killed by signal {-status} ({signal.strsignal(-status)}){hint}"
+
+
+@contextmanager
+def started_slots(count: int) -> Iterator[list[Slot]]:
+    """That many processes, none of which outlives the block."""
+    with ExitStack() as ending:
+        slots = []
+        for _ in range(count):
+            slots.append(Slot())
+            ending.callback(slots[-1].kill)
+        yield slots
