@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 from paretolab.core.arrays import Indices, Matrix, Vector
 from paretolab.core.jit import inlined, kernel
 from paretolab.core.operators.cells import grouped_by_cell
-from paretolab.core.operators.scanning import list_marked
+from paretolab.core.operators.scanning import Marks, list_marked
 
 Cells: TypeAlias = NDArray[np.int16]
-Charges: TypeAlias = NDArray[np.int8]
+"""One column for each cell: its M coordinates, and below them their sum."""
+Gaps: TypeAlias = NDArray[np.int16]
 
 MOST_DIVISIONS = 300
 """Twice the sum of 50 coordinates must fit 16 bits."""
@@ -19,18 +20,18 @@ _LANES = 32
 # One integer holds grid rank, grid crowding and place by distance, so one minimum finds the best.
 _RANK_SHIFT, _CROWDING_SHIFT = 38, 16
 _PLACE_MASK = (1 << _CROWDING_SHIFT) - 1
-_EMPTY = 1 << 62
+_PARKED, _EMPTY = 1 << 61, 1 << 62
 
 
 @kernel
 def grid_crowding(positions: Matrix) -> Vector:
     """Each member's sum of M − Δ over its neighbours, where Δ is the difference of their cells."""
     size, objectives = positions.shape
-    cells, sums = _coordinates(positions, np.arange(size))
-    gaps, total = np.empty(len(sums), np.int16), np.zeros(len(sums), np.int32)
+    cells = _coordinates(positions, np.arange(size))
+    gaps, total = np.empty(cells.shape[1], np.int16), np.zeros(cells.shape[1], np.int32)
     for q in range(size):
-        _gaps_into(q, cells, sums, gaps)
-        for x in range(len(sums)):
+        _gaps_into(cells, q, cells, gaps)
+        for x in range(len(gaps)):
             total[x] += max(np.int32(objectives - gaps[x]), np.int32(0))
     crowding = np.empty(size)
     for x in range(size):
@@ -54,7 +55,8 @@ def grid_survivors(positions: Matrix, order: Indices, places: int) -> Indices:
 
     The members of a cell share rank and crowding, so the work is done on cells. A pick charges
     each cell at once for its own place. What a cell inherits from those that dominate it can only
-    raise its rank, so that is added when it seems to be the best.
+    raise its rank, so that is added when it seems to be the best. And it cannot be the best
+    before each of those has had a pick, so until then it is parked on one of them.
     """
     members, starts = grouped_by_cell(positions, order)
     count, objectives = len(starts) - 1, positions.shape[1]
@@ -65,17 +67,19 @@ def grid_survivors(positions: Matrix, order: Indices, places: int) -> Indices:
     for c in range(count):
         first[c] = members[starts[c]]
         cell_at[place[first[c]]] = c
-    cells, sums = _coordinates(positions, first)
+    cells = _coordinates(positions, first)
+    sums = cells[objectives]
     keys = np.full(len(sums), _EMPTY)
     for c in range(count):
         keys[c] = (np.int64(sums[c]) << _RANK_SHIFT) + place[first[c]]
 
     picks, gaps = np.empty(places, np.int64), np.empty(len(sums), np.int16)
-    marks, covering = np.zeros(len(sums), np.uint8), np.empty(count, np.int64)
-    charges = np.empty((places, len(sums)), np.int8)
-    history = np.zeros((count + 1, _padded(places)), np.int8)
+    marks, listed = np.zeros(len(sums), np.uint8), np.empty(count, np.int64)
+    picked = np.zeros((objectives + 1, _padded(places)), np.int16)
+    history = np.zeros((count + 1, _padded(places)), np.int16)
     recorded, emptied = np.zeros(count, np.int64), np.full(count, places)
     inherited, settled = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    parked_on, parked_next = np.full(count, -1), np.empty(count, np.int64)
     turn, q = np.int64(0), np.int64(-1)
     while turn < places:
         least = _EMPTY
@@ -83,18 +87,27 @@ def grid_survivors(positions: Matrix, order: Indices, places: int) -> Indices:
             least = min(least, keys[c])
         if q != cell_at[least & _PLACE_MASK]:
             q = cell_at[least & _PLACE_MASK]
-            _gaps_into(q, cells, sums, gaps)
+            _gaps_into(cells, q, cells, gaps)
         if settled[q] < turn:
-            settled[q], own_sum = turn, sums[q]
-            for c in range(len(marks)):
-                marks[c] = (gaps[c] == np.int16(own_sum - sums[c])) & (c < count)
-            found = list_marked(marks, covering)
-            if found > 1:
-                owed = _inheritance(q, covering[:found], turn, charges, history, recorded, emptied)
-                if owed > inherited[q]:
-                    keys[q] += (owed - inherited[q]) << _RANK_SHIFT
-                    inherited[q] = owed
-                    continue
+            covering = _covering(q, gaps, sums, count, marks, listed)
+            blocker, occupied = -1, 0
+            for p in covering:
+                occupied += emptied[p] == places
+                if p != q and waiting[p] == starts[p] and (blocker < 0 or keys[p] > keys[blocker]):
+                    blocker = p
+            if blocker >= 0:
+                keys[q] += _PARKED
+                parked_next[q], parked_on[blocker] = parked_on[blocker], q
+                continue
+            settled[q] = turn if occupied > 1 else places
+            owed = _inheritance(q, covering, turn, cells, picked, emptied, history, recorded)
+            if owed > inherited[q]:
+                keys[q] += (owed - inherited[q]) << _RANK_SHIFT
+                inherited[q] = owed
+                continue
+        while parked_on[q] >= 0:
+            keys[parked_on[q]] -= _PARKED
+            parked_on[q] = parked_next[parked_on[q]]
         picks[turn] = members[waiting[q]]
         waiting[q] += 1
         if waiting[q] < starts[q + 1]:
@@ -102,24 +115,44 @@ def grid_survivors(positions: Matrix, order: Indices, places: int) -> Indices:
             cell_at[keys[q] & _PLACE_MASK] = q
         else:
             keys[q], emptied[q] = _EMPTY, turn
-        _charge(gaps, sums, sums[q], objectives, charges[turn], keys)
+        own_sum = sums[q]
+        for c in range(len(keys)):
+            rise = np.int64(_charge(gaps[c], sums[c] - own_sum, objectives))
+            keys[c] += (rise << _RANK_SHIFT) + (max(objectives - gaps[c], 0) << _CROWDING_SHIFT)
+        for m in range(objectives + 1):
+            picked[m, turn] = cells[m, q]
         turn += 1
     return picks
 
 
 @inlined
-def _charge(
-    gaps: Cells, sums: Cells, own_sum: int, objectives: int, charge: Charges, keys: Indices
-) -> None:
-    """Raise ranks by M for the cells that the pick covers, else by M − Δ; crowding by M − Δ."""
-    for c in range(len(keys)):
-        nearness = max(np.int16(objectives - gaps[c]), np.int16(0))
-        # The difference of two cells equals that of their sums if one is nowhere below the other.
-        covered = gaps[c] == np.int16(sums[c] - own_sum)
-        charge[c] = np.int16(objectives) if covered else nearness
-    for c in range(len(keys)):
-        crowding = max(objectives - gaps[c], 0)
-        keys[c] += (np.int64(charge[c]) << _RANK_SHIFT) + (crowding << _CROWDING_SHIFT)
+def _charge(gap: int, sum_above_pick: int, objectives: int) -> np.int16:
+    """The rise in rank that a pick causes: M for a cell that it covers, else M − Δ, or none."""
+    # The difference of two cells equals that of their sums if one is nowhere below the other.
+    nearness = max(np.int16(objectives - gap), np.int16(0))
+    return np.int16(objectives) if gap == np.int16(sum_above_pick) else nearness
+
+
+@inlined
+def _record_charges(cells: Cells, p: int, picked: Cells, turns: np.int64, charges: Gaps) -> None:
+    """What each of the first `turns` picks charged cell p."""
+    objectives, last = len(cells) - 1, np.int16(turns)
+    row, own_sum, sums = charges[: _padded(int(turns))], cells[objectives, p], picked[objectives]
+    _gaps_into(cells, p, picked, row)
+    for t in range(len(row)):
+        charge = _charge(row[t], own_sum - sums[t], objectives)
+        row[t] = charge if np.int16(t) < last else np.int16(0)
+
+
+@inlined
+def _covering(
+    q: np.int64, gaps: Gaps, sums: Gaps, count: int, marks: Marks, listed: Indices
+) -> Indices:
+    """Cell q and those that dominate it, given its `gaps`."""
+    own_sum = sums[q]
+    for c in range(count):
+        marks[c] = gaps[c] == np.int16(own_sum - sums[c])
+    return listed[: list_marked(marks, listed)]
 
 
 @inlined
@@ -127,57 +160,60 @@ def _inheritance(
     q: np.int64,
     covering: Indices,
     turn: np.int64,
-    charges: Charges,
-    history: Charges,
-    recorded: Indices,
+    cells: Cells,
+    picked: Cells,
     emptied: Indices,
+    history: Gaps,
+    recorded: Indices,
 ) -> int:
     """Over all turns, how far the largest charge on an occupied `covering` cell passed q's own.
 
-    `history` is the transpose of `charges`, filled on demand. Its last row is scratch space.
+    `history` holds each cell's charges for its first `recorded` turns, and a row of scratch space.
     """
-    worst = len(history) - 1
-    for t in range(history.shape[1]):
-        history[worst, t] = 0
+    if len(covering) == 1:
+        return 0
+    largest, own = history[-1], history[q]
+    for t in range(len(own)):
+        largest[t] = 0
     for p in covering:
-        until = min(turn, emptied[p])
-        for t in range(np.uint64(recorded[p]), np.uint64(until)):
-            history[p, t] = charges[t, p]
-        recorded[p] = until
-        row, largest = history[p], history[worst]
-        for t in range(len(row)):
+        row, until = history[p], min(turn, emptied[p])
+        if recorded[p] < until:
+            recorded[p] = until
+            _record_charges(cells, p, picked, until, row)
+        for t in range(len(own)):
             largest[t] = max(largest[t], row[t])
     owed = np.int32(0)
-    for t in range(history.shape[1]):
-        owed = np.int32(owed + history[worst, t] - history[q, t])
+    for t in range(len(own)):
+        owed = np.int32(owed + largest[t] - own[t])
     return int(owed)
 
 
 @kernel
-def _coordinates(positions: Matrix, rows: Indices) -> tuple[Cells, Cells]:
-    """These rows' cells by objective, and their sums, padded to whole vector registers."""
-    cells = np.zeros((positions.shape[1], _padded(len(rows))), np.int16)
-    sums = np.zeros(cells.shape[1], np.int16)
+def _coordinates(positions: Matrix, rows: Indices) -> Cells:
+    """These rows' cells, padded to whole vector registers."""
+    objectives = positions.shape[1]
+    cells = np.zeros((objectives + 1, _padded(len(rows))), np.int16)
     for x in range(len(rows)):
         total = 0
-        for m in range(len(cells)):
+        for m in range(objectives):
             cells[m, x] = np.int16(positions[rows[x], m])
             total += cells[m, x]
-        sums[x] = total
-    return cells, sums
+        cells[objectives, x] = total
+    return cells
 
 
 @inlined
-def _gaps_into(q: int | np.int64, cells: Cells, sums: Cells, gaps: Cells) -> None:
-    """Δ from q to every cell, by |a − b| = a + b − 2·min(a, b), which skips q's many zeros."""
-    own_sum = sums[q]
+def _gaps_into(cells: Cells, q: int | np.int64, others: Cells, gaps: Gaps) -> None:
+    """Δ from cell q to the `others`, by |a − b| = a + b − 2·min(a, b), which skips q's zeros."""
+    objectives = len(cells) - 1
+    own_sum = cells[objectives, q]
     for x in range(len(gaps)):
-        gaps[x] = sums[x] + own_sum
-    for m in range(len(cells)):
+        gaps[x] = others[objectives, x] + own_sum
+    for m in range(objectives):
         coordinate = cells[m, q]
         if coordinate:
             for x in range(len(gaps)):
-                gaps[x] -= 2 * min(cells[m, x], coordinate)
+                gaps[x] -= 2 * min(others[m, x], coordinate)
 
 
 @inlined

@@ -104,8 +104,7 @@ def _drop_dominated(f: Matrix, orders: Indices, steps: Vector, lowered: Mask) ->
             own = ranks[m, a]
             for b in range(len(lag)):
                 # Being behind counts 1 where b's target makes up for it, and else 2.
-                behind = ranks[m, b] > own
-                lag[b] += np.int16(behind) + np.int16(behind & (lowered_ranks[m, b] > own))
+                lag[b] += np.int16(ranks[m, b] > own) + np.int16(lowered_ranks[m, b] > own)
         for b in range(len(lag)):
             marks[b] = lag[b] <= 1
         for k in range(list_marked(marks, rivals)):
@@ -140,7 +139,7 @@ def _challenge(f: Matrix, steps: Vector, b: int, a: int, offered: Mask, lowered:
 
 @kernel
 def _ranks(f: Matrix, orders: Indices, steps: Vector, lowered: Mask) -> tuple[Ranks, Ranks]:
-    """How many members are below each value, and below each lowered one; `_LAST` if it is none."""
+    """How many members are below each value, and below it once lowered. Padding comes last."""
     size, objectives = f.shape
     ranks = np.full((objectives, (size + 31) & -32), _LAST, np.int16)
     lowered_ranks = ranks.copy()
@@ -149,7 +148,7 @@ def _ranks(f: Matrix, orders: Indices, steps: Vector, lowered: Mask) -> tuple[Ra
         for place in range(size):
             a = order[place]
             rank = place if f[a, m] > f[order[rank], m] else rank
-            ranks[m, a] = rank
+            ranks[m, a] = lowered_ranks[m, a] = rank
             if lowered[m, a]:
                 while f[order[below], m] < f[a, m] - steps[m]:
                     below += 1

@@ -19,17 +19,22 @@ _TINY = 1e-290
 
 @kernel
 def farthest_first(points: Matrix, seeds: Indices, places: int) -> Indices:
-    """The `seeds`, then always the point farthest from its nearest chosen one, up to `places`."""
+    """One or more `seeds`, then always the point farthest from all picks, up to `places`."""
     size = len(points)
     columns, squared = columns_of(points), aligned_zeros(size)
-    chosen, closeness = np.zeros(size, np.bool_), np.full(size, -np.inf)
-    picks = np.empty(places, np.int64)
+    # Distances compare as their bits do, and a maximum of integers vectorises. Picks get −1.
+    patterns, nearest = squared.view(np.int64), np.full(size, np.iinfo(np.int64).max)
+    picks, farthest = np.empty(places, np.int64), 0
     for turn in range(places):
-        pick = seeds[turn] if turn < len(seeds) else first_least(closeness, chosen)
-        picks[turn], chosen[pick] = pick, True
+        pick = size
+        for i in range(size):
+            pick = min(pick, i if nearest[i] == farthest else size)
+        pick = seeds[turn] if turn < len(seeds) else pick
+        picks[turn], nearest[pick], farthest = pick, -1, 0
         squared_distances_into(points[pick], columns, squared)
         for i in range(size):
-            closeness[i] = max(closeness[i], -squared[i])
+            nearest[i] = min(nearest[i], patterns[i])
+            farthest = max(farthest, nearest[i])
     return picks
 
 

@@ -9,9 +9,9 @@ import pytest
 
 import paretolab as pl
 from paretolab.core.algorithms import pesa2, spea2
-from paretolab.core.algorithms.moea_igd_ns import least_igd_ns
 from paretolab.core.algorithms.nnia import clone_counts
 from paretolab.core.algorithms.two_arch2 import fittest_by_indicator
+from paretolab.core.operators.igd_ns import least_igd_ns
 from paretolab.core.optimizer import Optimizer
 from paretolab.core.random import seeded_bits
 from paretolab.core.setting import Sizes, checked_setting
@@ -126,7 +126,7 @@ def igd_ns(f, reference):
 @pytest.mark.parametrize("points", [1, 8, 60])
 def test_the_removal_that_leaves_the_least_igd_ns_comes_first(points):
     rng = np.random.default_rng(points)
-    for f in point_sets(points, most=20):
+    for f in point_sets(points, most=24):
         reference = np.vstack((f[:1], rng.random((points - 1, f.shape[1]))))
         removals = leavers(partial(least_igd_ns, f, reference), len(f))
         for left, leaving in removals:

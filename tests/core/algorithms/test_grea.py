@@ -95,7 +95,7 @@ def test_the_tournament_goes_by_violation_then_either_dominance_then_crowding():
         assert list(grid_tournament(seeded_bits(1), 100, violation, f, cells, crowding)) == expected
 
 
-@pytest.mark.parametrize("name", ["grea", "rpea", "two-arch2", "spea2", "moea-igd-ns"])
+@pytest.mark.parametrize("name", ["grea", "rpea", "two-arch2", "spea2"])
 def test_a_population_whose_tables_would_not_fit_is_refused(name):
     with pytest.raises(pl.InputError, match=r"population: .* 20,000 members .* 1 GB"):
         pl.minimize("dtlz2", name, population=20_000)
