@@ -22,11 +22,10 @@ class Population:
         return len(self.f)
 
     def __add__(self, other: "Population") -> "Population":
-        return Population(
-            np.concatenate((self.x, other.x)),
-            np.concatenate((self.f, other.f)),
-            np.concatenate((self.g, other.g)),
-        )
+        x, f = np.concatenate((self.x, other.x)), np.concatenate((self.f, other.f))
+        if not self.g.shape[1]:
+            return Population(x, f, np.empty((len(f), 0)))
+        return Population(x, f, np.concatenate((self.g, other.g)))
 
     def __getitem__(self, rows: Indices | Mask) -> "Population":
         picks: Indices = np.asarray(rows)

@@ -5,7 +5,7 @@ import numpy as np
 from paretolab.core.algorithms.reference_guided import ReferenceGuided
 from paretolab.core.operators.angles import associate
 from paretolab.core.operators.niching import best_at_random, niching_turns
-from paretolab.core.operators.normalization import intercepts, scaled
+from paretolab.core.operators.normalization import intercepts, scaled, shifted
 from paretolab.core.operators.scalarizing import distances
 from paretolab.core.population import Population
 
@@ -26,7 +26,7 @@ class Nsga3(ReferenceGuided):
         rows, front = self.leading_fronts(union)
         f = union.f.take(rows, 0)
         ideal = self.ideal_for(f)
-        g = scaled(f, ideal, intercepts(f - ideal, np.ones(len(ideal))))
+        g = scaled(f, ideal, intercepts(shifted(f, ideal), np.ones(len(ideal))))
         niche, _ = associate(g, self.directions)
         _, off = distances(g, self.directions, niche)
         turn = niching_turns(run.bits, niche, off, front < front.max(), run.size)

@@ -7,7 +7,6 @@ import numpy as np
 from paretolab.core.algorithms.base import Algorithm
 from paretolab.core.arrays import Indices, Matrix, Vector
 from paretolab.core.operators.angles import unit_columns
-from paretolab.core.operators.dominator_sets import fronts_by_sets
 from paretolab.core.operators.normalization import extremes
 from paretolab.core.operators.reference_vectors import reference_vectors
 from paretolab.core.operators.sorting import critical_front, feasible_first_fronts
@@ -40,7 +39,7 @@ class ReferenceGuided(Algorithm):
 
     def leading_fronts(self, union: Population) -> tuple[Indices, Indices]:
         """The rows of the fewest Pareto fronts that fill the population, and each one's front."""
-        front = feasible_first_fronts(union, fronts_by_sets)
+        front = feasible_first_fronts(union)
         rows = (front <= critical_front(front, self.run.size)).nonzero()[0]
         return rows, front[rows]
 

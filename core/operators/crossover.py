@@ -36,11 +36,12 @@ def clipped_sbx(
     """Simulated binary crossover that ignores the bounds and then clips to them."""
     ends, columns, factors = _draw_crossings(bits, x, parents, probability, children)
     _to_spread_factors(factors, index)
-    start = 0
+    start = np.uint64(0)
     for k in range(len(ends)):
+        first, second = np.uint64(parents[k, 0]), np.uint64(parents[k, 1])
         for i in range(start, ends[k]):
             j = columns[i]
-            a, b = x[parents[k, 0], j], x[parents[k, 1], j]
+            a, b = x[first, j], x[second, j]
             step = factors[i] * (a - b) / 2
             _place(children, k, j, (a + b) / 2 + step, (a + b) / 2 - step, space)
         start = ends[k]
@@ -58,7 +59,7 @@ def bounded_sbx(
 ) -> None:
     """Simulated binary crossover whose spread is cut off at the bounds, as in Deb's program."""
     ends, columns, draws = _draw_crossings(bits, x, parents, probability, children)
-    start = 0
+    start = np.uint64(0)
     for k in range(len(ends)):
         for i in range(start, ends[k]):
             j, u = columns[i], abs(draws[i])
@@ -86,7 +87,7 @@ def levy_crossover(
     """HSNSGA-II's crossover of three parents, with one Lévy number for each mating."""
     ends, columns, factors = _draw_crossings(bits, x, parents, probability, children)
     _to_spread_factors(factors, index)
-    start = 0
+    start = np.uint64(0)
     for k in range(len(ends)):
         flight = levy_number(normal(bits), normal(bits))
         for i in range(start, ends[k]):
@@ -128,31 +129,35 @@ def bounded_spread(u: float, largest: float, index: float) -> float:
 @kernel
 def _draw_crossings(
     bits: Bits, x: Matrix, parents: Indices, probability: float, children: Matrix
-) -> tuple[Indices, Indices, Vector]:
+) -> tuple[Bits, Bits, Vector]:
     """Copy the parents, and list the variables to cross: where each mating's end, which they are,
     and a uniform number for each. Its sign is random, and says whether the children swap.
+
+    The indices are unsigned, which spares each use a check for a negative one.
     """
     variables = x.shape[1]
     for child in range(len(children)):
         parent = parents[child >> 1, child & 1]
         for j in range(variables):
             children[child, j] = x[parent, j]
-    ends = np.empty((len(children) + 1) >> 1, np.int64)
-    columns = np.empty(len(ends) * variables, np.int64)
+    ends = np.empty((len(children) + 1) >> 1, np.uint64)
+    columns = np.empty(len(ends) * variables, np.uint64)
     count = 0
     for k in range(len(ends)):
         if probability >= 1 or uniform(bits) < probability:
             for first in range(0, variables, 64):
                 mask = draw(bits) >> np.uint64(max(0, first + 64 - variables))
                 while mask:
-                    columns[count] = first + np.int64(trailing_zeros(mask))
+                    columns[np.uint64(count)] = first + np.int64(trailing_zeros(mask))
                     mask &= mask - np.uint64(1)
                     count += 1
         ends[k] = count
     draws = np.empty(count)
+    drawn = draws.view(np.uint64)
     for i in range(count):
-        drawn = draw(bits)
-        draws[i] = fraction(drawn) * (1.0 - 2.0 * np.int64(drawn & np.uint64(1)))
+        drawn[i] = draw(bits)
+    for i in range(count):
+        drawn[i] = np.float64(fraction(drawn[i])).view(np.uint64) | drawn[i] << np.uint64(63)
     return ends, columns, draws
 
 

@@ -5,90 +5,56 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from paretolab.core.arrays import Indices, Matrix
 from paretolab.core.jit import kernel
+from paretolab.core.operators.column_orders import dense_ranks
 from paretolab.core.operators.niching import counting_order
-from paretolab.core.operators.r2_ranking import sort_key
-from paretolab.core.operators.sorting import pareto_fronts
 
-_MOST_ROWS = 20_000
-"""Their sets take 50 MB."""
-_ROW_BITS = (1 << _MOST_ROWS.bit_length()) - 1
-
-
-def fronts_by_sets(f: Matrix) -> Indices:
-    """The same as `pareto_fronts`; faster from three objectives on, but with n² bits of memory."""
-    if f.shape[1] == 2 or len(f) > _MOST_ROWS:
-        return pareto_fronts(f)
-    # Sorting keys that carry their rows is several times faster than argsort.
-    columns, orders = _keyed_columns(f)
-    orders.sort(axis=1)
-    _keys_to_rows(columns, orders)
-    return _fronts(*_no_worse_sets(columns, orders))
+_WORDS = 8
+_BLOCK = 64 * _WORDS
+"""Dominators are looked for among this many rows at a time, so a set is one cache line."""
 
 
 @kernel
-def _keyed_columns(f: Matrix) -> tuple[Matrix, Indices]:
-    columns = np.empty((f.shape[1], len(f)))
-    keys = np.empty(columns.shape, np.int64)
-    for m in range(f.shape[1]):
-        for i in range(len(f)):
-            columns[m, i] = f[i, m]
-        patterns = columns[m].view(np.int64)
-        for i in range(len(f)):
-            keys[m, i] = sort_key(patterns[i], i, _ROW_BITS)
-    return columns, keys
-
-
-@kernel
-def _keys_to_rows(columns: Matrix, orders: Indices) -> None:
-    """In place. Values that differ only in the bits that the keys gave up are put right."""
-    for m in range(len(columns)):
-        for i in range(columns.shape[1]):
-            row, place = orders[m, i] & _ROW_BITS, i
-            while place > 0 and columns[m, orders[m, place - 1]] > columns[m, row]:
-                orders[m, place] = orders[m, place - 1]
-                place -= 1
-            orders[m, place] = row
-
-
-@kernel
-def _no_worse_sets(columns: Matrix, orders: Indices) -> tuple[Indices, Indices]:
-    """For each row the set of rows that are nowhere worse, and the sum of its places.
-
-    A dominator has a smaller sum, and an equal row the same.
-    """
-    objectives, size = columns.shape
-    words = (size + 63) >> 6
-    sets = np.empty((size, words), np.int64)
-    sets.fill(-1)
-    seen, total = np.empty(words, np.int64), np.zeros(size, np.int64)
-    for m in range(objectives):
-        seen.fill(0)
-        start = 0
-        for place in range(size):
-            row = orders[m, place]
-            seen[row >> 6] |= 1 << (row & 63)
-            if place + 1 < size and columns[m, orders[m, place + 1]] == columns[m, row]:
-                continue
-            while start <= place:
-                tied = orders[m, start]
-                total[tied] += place
-                for k in range(words):
-                    sets[tied, k] &= seen[k]
-                start += 1
-    return sets, total
-
-
-@kernel
-def _fronts(sets: Indices, total: Indices) -> Indices:
-    """A row's front is one past its dominators' last, so rows are taken by rising `total`."""
-    front = np.zeros(len(total), np.int64)
-    for i in counting_order(total, np.arange(len(total))):
-        own = 0
-        for k in range(sets.shape[1]):
-            word = sets[i, k] & ~((k == i >> 6) << (i & 63))
-            while word:
-                j = 64 * k + trailing_zeros(word)
-                own = max(own, (front[j] + 1) * (total[j] < total[i]))
-                word &= word - 1
-        front[i] = own
+def fronts_by_sets(f: Matrix, orders: Indices) -> Indices:
+    """Each row's front, which is one past its dominators' last. `orders` are `column_orders`."""
+    size = len(f)
+    ranks, total = dense_ranks(f, orders), np.zeros(size, np.int64)
+    for m in range(len(ranks)):
+        for i in range(size):
+            total[i] += ranks[m, i]
+    # A dominator has a smaller total, and an equal row the same.
+    rising = counting_order(total, np.arange(size))
+    front, sets = np.zeros(size, np.int64), np.empty((size, _WORDS), np.int64)
+    for first in range(0, size, _BLOCK):
+        block = rising[first : first + _BLOCK]
+        _no_worse_sets(ranks, block, sets)
+        for turn in range(size - first):
+            i = rising[first + turn]
+            own = front[i]
+            for k in range(min((turn >> 6) + 1, _WORDS)):
+                word = sets[i, k] & ~((k == turn >> 6) << (turn & 63))
+                while word:
+                    j = np.uint64(block[np.uint64(64 * k + trailing_zeros(word))])
+                    own = max(own, (front[j] + 1) * (total[j] < total[i]))
+                    word &= word - 1
+            front[i] = own
     return front
+
+
+@kernel
+def _no_worse_sets(ranks: Indices, block: Indices, sets: Indices) -> None:
+    """Bit b of a row's set says that row `block[b]` is nowhere worse."""
+    objectives, size = ranks.shape
+    # Row r is the set of the block's members whose rank in one objective is at most r.
+    up_to = np.empty((size, _WORDS), np.int64)
+    flat = up_to.reshape(size * _WORDS)
+    sets.fill(-1)
+    for m in range(objectives):
+        flat.fill(0)
+        for b in range(len(block)):
+            up_to[np.uint64(ranks[m, np.uint64(block[b])]), b >> 6] |= 1 << (b & 63)
+        for k in range((size - 1) * _WORDS):
+            flat[k + _WORDS] |= flat[k]
+        for i in range(size):
+            rank = np.uint64(ranks[m, i])
+            for k in range(_WORDS):
+                sets[i, k] &= up_to[rank, k]

@@ -2,10 +2,14 @@
 
 import math
 
-from paretolab.core.arrays import Bits, Matrix
+import numpy as np
+
+from paretolab.core.arrays import Bits, Matrix, Vector
 from paretolab.core.jit import inlined, kernel
 from paretolab.core.power import log, power
 from paretolab.core.random import uniform
+
+_BATCH = 64
 
 
 @kernel
@@ -18,30 +22,48 @@ def polynomial_mutation(
     Integer variables are rounded, and a mutated one moves by at least 1, so a bit is flipped.
     """
     rows, variables = x.shape
-    for j in range(variables):
-        if space[2, j]:
+    for column in range(variables):
+        if space[2, column]:
             for i in range(rows):
-                x[i, j] = math.floor(x[i, j] + 0.5)
+                x[i, column] = math.floor(x[i, column] + 0.5)
     if probability <= 0:
         return
     # The gaps between mutated values are geometric, so the others cost no draw.
     scale = 0.0 if probability >= 1 else 1 / math.log1p(-probability)
-    i, j = 0, -1
-    while True:
-        j += 1 + int(min(log(uniform(bits)) * scale, 1e15))
-        while j >= variables and i < rows:
-            i, j = i + 1, j - variables
-        if i >= rows:
-            return
-        low, high = space[0, j], space[1, j]
-        if low < high:
-            u, old = uniform(bits), x[i, j]
-            new = old + (high - low) * mutation_step(u, (old - low) / (high - low), index)
+    # One allocation for four lists, as algorithms that breed single children call this often.
+    batch, values = np.empty((4, _BATCH)), x.reshape(x.size)
+    places, draws, steps = batch[0].view(np.uint64), batch[1], batch[2]
+    columns = batch[3].view(np.uint64)
+    place = -1
+    while place < x.size:
+        count = 0
+        while count < _BATCH:
+            place += 1 + int(min(log(uniform(bits)) * scale, 1e15))
+            if place >= x.size:
+                break
+            j = np.uint64(place) % np.uint64(variables)
+            low, high = space[0, j], space[1, j]
+            if low < high:
+                places[count], columns[count], draws[count] = place, j, uniform(bits)
+                steps[count] = (values[place] - low) / (high - low)
+                count += 1
+        _positions_to_steps(steps[:count], draws, index)
+        for k in range(count):
+            j, old = columns[k], values[places[k]]
+            low, high = space[0, j], space[1, j]
+            new = old + (high - low) * steps[k]
             if space[2, j]:
                 new = math.floor(new + 0.5)
                 if new == old:
-                    new += 1 if old == low or (u > 0.5 and old < high) else -1
-            x[i, j] = min(max(new, low), high)
+                    new += 1 if old == low or (draws[k] > 0.5 and old < high) else -1
+            values[places[k]] = min(max(new, low), high)
+
+
+@kernel
+def _positions_to_steps(positions: Vector, draws: Vector, index: float) -> None:
+    """The powers have a loop of their own, which vectorises."""
+    for k in range(len(positions)):
+        positions[k] = mutation_step(draws[k], positions[k], index)
 
 
 @inlined

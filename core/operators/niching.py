@@ -48,9 +48,9 @@ def niching_turns(bits: Bits, niche: Indices, off: Vector, settled: Mask, niches
         if taken[niche[i]] == 0:
             turn[i] = first[niche[i]] = 1
     for i in permutation(bits, len(niche)):
-        if not settled[i] and turn[i] == 0:
-            taken[niche[i]] += 1
-            turn[i] = taken[niche[i]] + first[niche[i]]
+        waiting = (not settled[i]) & (turn[i] == 0)
+        taken[niche[i]] += waiting
+        turn[i] += waiting * (taken[niche[i]] + first[niche[i]])
     return turn
 
 

@@ -34,26 +34,39 @@ def scaled(f: Matrix, origin: Vector, extent: Vector) -> Matrix:
     return g
 
 
+@kernel
+def shifted(f: Matrix, origin: Vector) -> Matrix:
+    """f − origin. NumPy is slow to broadcast over such short rows."""
+    g = np.empty(f.shape)
+    for i in range(len(f)):
+        for m in range(f.shape[1]):
+            g[i, m] = f[i, m] - origin[m]
+    return g
+
+
 def translated(f: Matrix) -> Matrix:
     """`f` less each objective's least value."""
-    return f - extremes(f)[0]
+    return shifted(f, extremes(f)[0])
 
 
+@kernel
 def intercepts(g: Matrix, scale: Vector) -> Vector:
     """Where the hyperplane through the extreme points of translated objectives cuts the axes.
 
     The points are chosen on `g`/`scale`. If they span no plane, or it cuts an axis at or below
     zero, the largest value of each objective stands in.
     """
-    greatest = extremes(g)[1]
-    rows = extreme_points(g, scale)
-    if len(set(rows.tolist())) < len(rows):
-        return greatest
-    try:
-        normal = np.asarray(np.linalg.solve(g.take(rows, 0), np.ones(len(rows))), np.float64)
-    except np.linalg.LinAlgError:
-        return greatest
-    return _usable_intercepts(normal, greatest)
+    greatest, rows = extremes(g)[1], extreme_points(g, scale)
+    for m in range(len(rows)):
+        for earlier in range(m):
+            if rows[earlier] == rows[m]:
+                return greatest
+    cuts = _plane_through(g, rows)
+    for m in range(len(cuts)):
+        cuts[m] = 1 / cuts[m]
+        if not _SMALLEST_INTERCEPT * greatest[m] < cuts[m] < np.inf:
+            return greatest
+    return cuts
 
 
 @kernel
@@ -78,10 +91,25 @@ def extreme_points(g: Matrix, scale: Vector) -> Indices:
 
 
 @kernel
-def _usable_intercepts(normal: Vector, greatest: Vector) -> Vector:
-    cuts = np.empty(len(normal))
-    for m in range(len(normal)):
-        cuts[m] = 1 / normal[m]
-        if not _SMALLEST_INTERCEPT * greatest[m] < cuts[m] < np.inf:
-            return greatest
-    return cuts
+def _plane_through(g: Matrix, rows: Indices) -> Vector:
+    """Solve g[rows]·normal = 1 by elimination with pivoting. A singular system gives NaN or ±∞."""
+    size = len(rows)
+    system, normal = np.empty((size, size + 1)), np.empty(size)
+    for i in range(size):
+        for m in range(size + 1):
+            system[i, m] = g[rows[i], m] if m < size else 1.0
+    for k in range(size):
+        pivot = k
+        for i in range(k + 1, size):
+            pivot = i if abs(system[i, k]) > abs(system[pivot, k]) else pivot
+        for m in range(size + 1):
+            system[k, m], system[pivot, m] = system[pivot, m], system[k, m]
+        for i in range(k + 1, size):
+            factor = system[i, k] / system[k, k]
+            for m in range(size + 1):
+                system[i, m] -= factor * system[k, m]
+    for k in range(size - 1, -1, -1):
+        normal[k] = system[k, size] / system[k, k]
+        for i in range(k):
+            system[i, size] -= system[i, k] * normal[k]
+    return normal

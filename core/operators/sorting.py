@@ -6,14 +6,17 @@ import numpy as np
 
 from paretolab.core.arrays import Indices, Mask, Matrix
 from paretolab.core.jit import inlined, kernel
+from paretolab.core.operators.column_orders import column_orders, dense_ranks
+from paretolab.core.operators.dominator_sets import fronts_by_sets
+from paretolab.core.operators.niching import counting_order
 from paretolab.core.operators.ordering import stable_order
 from paretolab.core.population import Population
 
 
 def pareto_fronts(f: Matrix) -> Indices:
     """Each row's Pareto front. O(n log n) for two objectives, else O(M n²); O(M n) memory."""
-    order = lexicographic_order(f)
-    return _sweep_fronts(f, order) if f.shape[1] == 2 else _pairwise_fronts(f, order)
+    orders = column_orders(f)
+    return _sweep_fronts(f, orders) if f.shape[1] == 2 else fronts_by_sets(f, orders)
 
 
 def non_dominated(f: Matrix) -> Mask:
@@ -67,78 +70,42 @@ def dominance_between(f: Matrix, a: int, g: Matrix, b: int) -> int:
 def lexicographic_order(f: Matrix) -> Indices:
     """Rows by their first column, ties by the next, and so on: dominators come first."""
     size, objectives = f.shape
-    column = np.empty(size)
-    for i in range(size):
-        column[i] = f[i, 0]
-    order = stable_order(column)
-    for i in range(1, size):
-        row, place = order[i], i
-        while place > 0:
-            other, m = order[place - 1], 0
-            while m < objectives - 1 and f[other, m] == f[row, m]:
-                m += 1
-            if f[other, m] <= f[row, m]:
-                break
-            order[place] = other
-            place -= 1
-        order[place] = row
+    order, rows, values = np.arange(size), np.empty(size, np.int64), np.empty(size)
+    ends_tie = np.zeros(size, np.bool_)
+    for m in range(objectives):
+        start = 0
+        for end in range(size):
+            if end + 1 < size and not ends_tie[end]:
+                continue
+            count = end + 1 - start
+            if count > 1:
+                for i in range(count):
+                    rows[i], values[i] = order[start + i], f[order[start + i], m]
+                rising = stable_order(values[:count])
+                for i in range(count):
+                    order[start + i] = rows[rising[i]]
+                for i in range(count - 1):
+                    ends_tie[start + i] = values[rising[i]] != values[rising[i + 1]]
+            start = end + 1
     return order
 
 
-@inlined
-def _equal_rows(f: Matrix, a: int, b: int) -> bool:
-    equal = True
-    for m in range(f.shape[1]):
-        equal &= f[a, m] == f[b, m]
-    return equal
-
-
 @kernel
-def _sweep_fronts(f: Matrix, order: Indices) -> Indices:
-    """In this order a row joins the first front whose least second objective is above its own."""
-    front = np.empty(len(order), np.int64)
-    least = np.empty(len(order))
-    count = 0
-    for i in range(len(order)):
-        row = order[i]
-        if i > 0 and _equal_rows(f, row, order[i - 1]):
-            front[row] = front[order[i - 1]]
-            continue
-        low, high = 0, count
-        while low < high:
-            middle = (low + high) >> 1
-            if least[middle] <= f[row, 1]:
-                low = middle + 1
-            else:
-                high = middle
-        front[row], least[low] = low, f[row, 1]
-        count = max(count, low + 1)
-    return front
-
-
-@kernel
-def _pairwise_fronts(f: Matrix, order: Indices) -> Indices:
-    """A row's front is one past its dominators' last. They are found column by column."""
-    size, objectives = f.shape
-    columns = np.empty((objectives, size))
-    for i in range(size):
-        for m in range(objectives):
-            columns[m, i] = f[order[i], m]
-    front = np.empty(size, np.int64)
-    depth, passed = np.empty(size, np.int64), np.empty(size, np.int64)
-    for i in range(size):
-        if i > 0 and _equal_rows(f, order[i], order[i - 1]):
-            depth[i] = depth[i - 1]
-        else:
-            for j in range(i):
-                passed[j] = depth[j]
-            for m in range(1, objectives):
-                value = columns[m, i]
-                for j in range(i):
-                    passed[j] &= -np.int64(columns[m, j] <= value)
-            deepest = 0
-            for j in range(i):
-                deepest = max(deepest, passed[j])
-            depth[i] = deepest + 1
-        front[order[i]] = depth[i] - 1
+def _sweep_fronts(f: Matrix, orders: Indices) -> Indices:
+    """In lexicographic order, a row joins the first front whose second objectives are all worse."""
+    order = counting_order(dense_ranks(f, orders[:1])[0], orders[1])
+    front, least = np.empty(len(order), np.int64), np.empty(len(order))
+    count = own = 0
+    first = second = np.nan
+    for row in order:
+        if f[row, 0] != first or f[row, 1] != second:
+            first, second = f[row, 0], f[row, 1]
+            # A bisection whose steps do not depend on the values has no branch to mispredict.
+            own, span = 0, count + 1
+            while span > 1:
+                half = span >> 1
+                own += half * (least[np.uint64(own + half - 1)] <= second)
+                span -= half
+            least[own], count = second, max(count, own + 1)
+        front[row] = own
     return front

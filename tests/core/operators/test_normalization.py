@@ -1,7 +1,13 @@
 import numpy as np
 import pytest
 
-from paretolab.core.operators.normalization import extreme_points, intercepts, scaled, translated
+from paretolab.core.operators.normalization import (
+    _plane_through,
+    extreme_points,
+    intercepts,
+    scaled,
+    translated,
+)
 from tests.core import plain_geometry as plain
 
 
@@ -37,3 +43,17 @@ def test_an_objective_with_no_extent_is_only_shifted():
     f = np.array([[-1.0, 7], [3, 7]])
     assert translated(f).tolist() == [[0, 0], [4, 0]]
     assert scaled(f, np.array([-1.0, 6]), np.array([4.0, 0])).tolist() == [[0, 1], [1, 1]]
+
+
+@pytest.mark.parametrize("objectives", [2, 3, 8, 15])
+def test_intercepts_agree_with_a_linear_solver(objectives):
+    rng = np.random.default_rng(objectives)
+    corners = np.eye(objectives) + rng.random((objectives, objectives)) / (4 * objectives)
+    scale = 10.0 ** rng.integers(-4, 5, objectives)
+    expected = 1 / np.linalg.solve(corners * scale, np.ones(objectives))
+    assert intercepts(rng.permutation(corners * scale), scale) == pytest.approx(expected, rel=1e-10)
+
+
+def test_a_plane_with_a_zero_where_elimination_starts():
+    g = np.array([[0.0, 1, 1], [1, 0, 1], [1, 1, 0]])
+    assert _plane_through(g, np.arange(3)) == pytest.approx([0.5, 0.5, 0.5])
