@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from paretolab.storage.samples import Sample
+from paretolab.storage.samples import Sample, StoredScore
 
 
 @dataclass(frozen=True)
@@ -31,18 +31,19 @@ class Summary:
 
 
 def summarise(sample: Sample) -> Summary:
-    """The sums are exact, so equal values have themselves as their mean and no deviation."""
+    """The mean is rounded only once, so equal values have just that mean and no deviation."""
     values = sorted(sample.values)
+    mean = statistics.mean(values) if values else None
     errors = (each.standard_error for each in sample.scores if each.standard_error is not None)
     return Summary(
         n=len(values),
-        mean=statistics.mean(values) if values else None,
-        std=_deviation(values),
+        mean=mean,
+        std=_deviation(values, mean),
         median=quantile(values, 0.5) if values else None,
         iqr=_interquartile_range(values),
         standard_error=max(errors, default=None),
         undefined=_counted([each.note for each in sample.scores if each.value is None]),
-        remarks=_counted([s.note for s in sample.scores if s.note and s.value is not None]),
+        remarks=_counted([_remark(s) for s in sample.scores if s.note and s.value is not None]),
         results=sample.results,
         failed=len(sample.failed),
         failed_evaluations=sample.failed_evaluations,
@@ -56,16 +57,20 @@ def quantile(ordered: Sequence[float], share: float) -> float:
     return low if low == high else low * (1 - beyond) + high * beyond
 
 
-def _deviation(values: Sequence[float]) -> float | None:
-    try:
-        return statistics.stdev(values) if len(values) > 1 else None
-    except OverflowError:
+def _deviation(values: Sequence[float], mean: float | None) -> float | None:
+    if mean is None or len(values) < 2:
         return None
+    deviation = math.hypot(*(each - mean for each in values)) / math.sqrt(len(values) - 1)
+    return deviation if math.isfinite(deviation) else None
 
 
 def _interquartile_range(ordered: Sequence[float]) -> float | None:
     width = quantile(ordered, 0.75) - quantile(ordered, 0.25) if ordered else math.nan
     return width if math.isfinite(width) else None
+
+
+def _remark(score: StoredScore) -> str:
+    return f"the value is 0 as {score.note}" if score.value == 0 else score.note
 
 
 def _counted(notes: Sequence[str]) -> dict[str, int]:

@@ -95,6 +95,7 @@ def _steers(sign: str) -> bool:
 def _line(table: TableData, row: Row, decimals: bool, usual_runs: int) -> Line:
     name = centre_name(table.statistic)
     number = distinguishing_format([getattr(c, name) for c in row.cells.values() if c.n], decimals)
+    all_equal = all(cell.best for cell in row.cells.values())
     boxes = []
     for cell in map(row.cells.get, table.algorithms):
         if cell is None:
@@ -107,9 +108,9 @@ def _line(table: TableData, row: Row, decimals: bool, usual_runs: int) -> Line:
                 Box(
                     notes.PROVISIONAL * cell.provisional + value,
                     spread,
-                    (cell.mark or "").replace("-", "−"),
+                    cell.mark or "",
                     "" if cell.n == usual_runs else f"n={cell.n}",
-                    cell.best and len(table.algorithms) > 1,
+                    cell.best and not all_equal,
                 )
             )
     return Line(printable(row.problem), str(row.objectives), boxes)
@@ -142,7 +143,7 @@ def _footer(table: TableData) -> Iterator[Line]:
 
     if table.tally:
         tallies = {k: "/".join(map(str, counts.values())) for k, counts in table.tally.items()}
-        yield line("+/−/=", tallies | {table.baseline: "baseline"})
+        yield line("+/-/=", tallies | {table.baseline: "baseline"})
     if table.ranks and (ranking := table.ranking):
         yield line("Mean rank", {k: f"{rank:.2f}" for k, rank in ranking.mean_ranks.items()})
         yield line("Rank sum", {k: f"{total:.1f}" for k, total in ranking.rank_sums.items()})

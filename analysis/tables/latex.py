@@ -1,14 +1,16 @@
 """Tables as LaTeX floats. One too long or too wide for a page continues in further floats."""
 
-import re
+import math
 import textwrap
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import accumulate, zip_longest
 
 from paretolab.analysis.tables.grid import Box, Grid, Line
 from paretolab.analysis.tables.latex_text import latex_text
 
 # In lines and characters of \footnotesize, for the narrow page of the article class.
-_PAGE_LINES = 46
+_PAGE_LINES = 48
 _NOTE_WIDTH = 80
 _ONE_LINE_WIDTH = 105
 _PANEL_WIDTH = 130
@@ -38,11 +40,11 @@ def as_latex(grid: Grid) -> str:
     used = sum(_height(line, stacked) for line in (*pages[-1], *grid.footer))
     for note in grid.notes:
         height = 1 + len(note) // _NOTE_WIDTH
-        if used and used + height > _PAGE_LINES:
+        if used + height > _PAGE_LINES:
             floats.append([])
             used = 0
-        floats[-1] += [r"\smallskip\raggedright"] * (floats[-1][-1:] in ([], [_FITTED]))
-        floats[-1].append(latex_text(note) + r"\par")
+        floats[-1] += [r"\medskip\raggedright"] * (floats[-1][-1:] in ([], [_FITTED]))
+        floats[-1].append(latex_text(note.replace(", - ", ", − ")) + r"\par")
         used += height
     bold = f" Bold: {grid.best}." if any(b.best for line in grid.body for b in line.boxes) else ""
     lines = [_PREAMBLE]
@@ -52,7 +54,7 @@ def as_latex(grid: Grid) -> str:
         caption = rf"\caption{{{latex_text(grid.caption + bold)}}}"
         continued = r"\tablename~\thetable{} (continued)\par"
         lines += [r"\begin{table*}[tp]", r"\centering", continued if number else caption]
-        lines += [r"\smallskip\footnotesize\setlength{\tabcolsep}{4pt}", *content, r"\end{table*}"]
+        lines += [r"\medskip\footnotesize\setlength{\tabcolsep}{4pt}", *content, r"\end{table*}"]
     return "\n".join(lines)
 
 
@@ -83,23 +85,26 @@ def _panels(grid: Grid, stacked: bool) -> list[range]:
 
 def _height(line: Line, stacked: bool) -> float:
     """In lines, with the gap that follows."""
-    spread = any(box.spread for box in line.boxes) + any(box.count for box in line.boxes)
-    return max(1.3 + spread if stacked else 1.0, 1 + len(line.name) // _LONGEST_NAME)
+    tiers = 1 + any(box.spread for box in line.boxes) + any(box.count for box in line.boxes)
+    names = len(_wrapped(line.name, _LONGEST_NAME))
+    return max(tiers, names) + 0.2 if stacked else names
 
 
-def _pages(grid: Grid, stacked: bool) -> list[Sequence[Line]]:
-    """As few groups of rows as fit, of nearly equal size."""
-    tallest = max(_height(line, stacked) for line in grid.body)
-    fitting = max(1, int((_PAGE_LINES - len(grid.footer)) / tallest))
-    total = len(grid.body)
-    count = -(-total // fitting)
-    return [grid.body[i * total // count : (i + 1) * total // count] for i in range(count)]
+def _pages(grid: Grid, stacked: bool) -> list[list[Line]]:
+    """As few groups of rows as fit, of nearly equal height."""
+    heights = [_height(line, stacked) for line in grid.body]
+    count = math.ceil(sum(heights) / (_PAGE_LINES - len(grid.footer)))
+    share = sum(heights) / count
+    pages = defaultdict(list)
+    for line, top in zip(grid.body, accumulate([0.0, *heights]), strict=False):
+        pages[top // share].append(line)
+    return list(pages.values())
 
 
 def _tabular(
     grid: Grid, columns: range, body: Sequence[Line], footer: Sequence[Line], stacked: bool
 ) -> list[str]:
-    headings = [_wrapped(grid.headings[index], _LONGEST_HEADING, "b") for index in columns]
+    headings = [_heading(grid.headings[index]) for index in columns]
     lines = [rf"\sbox0{{\begin{{tabular}}{{lr{'l' * len(columns)}}}", r"\toprule"]
     lines += [_row(["Problem", "$M$", *headings]), r"\midrule"]
     for line in body:
@@ -107,23 +112,24 @@ def _tabular(
         lines += _rows(line, columns, stacked)
     lines += [r"\midrule"] * bool(footer)
     for line in footer:
-        name = rf"\multicolumn{{2}}{{l}}{{{latex_text(line.name)}}}"
+        name = rf"\multicolumn{{2}}{{l}}{{{_number(line.name)}}}"
         lines.append(_row([name, *(_number(line.boxes[index].value) for index in columns)]))
     return [*lines, r"\bottomrule", r"\end{tabular}}", _FITTED]
 
 
 def _rows(line: Line, columns: range, stacked: bool) -> Iterator[str]:
     boxes = [line.boxes[index] for index in columns]
-    names = [_wrapped(line.name, _LONGEST_NAME, "t"), line.objectives]
-    if not stacked:
-        yield _row([*names, *(box.joined(_bold, _number) for box in boxes)])
-        return
-    tops = [Box(box.value, mark=box.mark, best=box.best) for box in boxes]
-    spreads = [Box(box.spread, best=box.best and bool(box.spread)) for box in boxes]
-    for tier in (tops, spreads, [Box(box.count) for box in boxes]):
-        if tier is tops or any(box.value for box in tier):
-            yield _row([*names, *(box.joined(_bold, _number) for box in tier)])
-            names = ["", ""]
+    tiers = [boxes]
+    if stacked:
+        tiers = [
+            [Box(box.value, mark=box.mark, best=box.best) for box in boxes],
+            [Box(box.spread, best=box.best and bool(box.spread)) for box in boxes],
+            [Box(box.count) for box in boxes],
+        ]
+    texts = [[box.joined(_bold, _number) for box in tier] for tier in tiers]
+    names = _wrapped(line.name, _LONGEST_NAME)
+    for name, objectives, cells in zip_longest(names, [line.objectives], filter(any, texts)):
+        yield _row([name or "", objectives or "", *(cells or ())])
 
 
 def _row(cells: Sequence[str]) -> str:
@@ -136,13 +142,16 @@ def _bold(source: str) -> str:
 
 def _number(text: str) -> str:
     """With a real minus, which is as wide as a plus."""
-    return latex_text(re.sub(r"-(?=\d)", "−", text))
+    return latex_text(text.replace("-", "−"))
 
 
-def _wrapped(text: str, width: int, anchor: str) -> str:
-    """A long label on several lines."""
-    lines = textwrap.wrap(text, width, break_long_words=len(text) > 2 * width)
-    if len(lines) < 2:
-        return latex_text(text)
-    stack = r"\\".join(map(latex_text, lines))
-    return rf"\begin{{tabular}}[{anchor}]{{@{{}}l@{{}}}}{stack}\end{{tabular}}"
+def _heading(label: str) -> str:
+    lines = _wrapped(label, _LONGEST_HEADING)
+    stack = r"\\".join(lines)
+    return rf"\begin{{tabular}}[b]{{@{{}}l@{{}}}}{stack}\end{{tabular}}" if lines[1:] else stack
+
+
+def _wrapped(label: str, width: int) -> list[str]:
+    """The source of each line of a label."""
+    lines = textwrap.wrap(label, width, break_long_words=len(label) > 2 * width)
+    return [latex_text(line) for line in lines or [""]]

@@ -56,7 +56,7 @@ def _reading(table: TableData) -> Iterator[str]:
     if table.tally:
         corrected = ", Holm's correction within each row" if table.correction == "holm" else ""
         yield (
-            f"Marks: + significantly better than {table.baseline}, − significantly worse, "
+            f"Marks: + significantly better than {table.baseline}, - significantly worse, "
             "= no significant difference (two-sided Wilcoxon rank-sum test, "
             f"p < {table.significance:g}{corrected})."
         )
@@ -106,7 +106,7 @@ def _gaps(table: TableData) -> Iterator[str]:
     if failed := [(cell, cell.failed) for cell in cells if cell.failed]:
         yield f"Failed and left out: {_counted_places(failed, 'run')}."
     yield from _reasons(cells, lambda cell: cell.undefined_reasons, "Undefined and left out, as")
-    yield from _reasons(cells, lambda cell: cell.remarks, "Counted, though")
+    yield from _reasons(cells, lambda cell: cell.remarks, "Note that")
     if lost := [(cell, cell.failed_evaluations) for cell in cells if cell.failed_evaluations]:
         yield f"Failed within runs that finished: {_counted_places(lost, 'evaluation')}."
     if any(len(row.cells) < len(table.algorithms) for row in table.rows):
@@ -119,11 +119,10 @@ def _reasons(
     groups = defaultdict(list)
     for cell in cells:
         for reason, count in counts_of(cell).items():
-            zero = cell.remarks.get(reason) and "better than the reference point" in reason
-            groups["The value is 0, as" if zero else opening, reason].append((cell, count))
-    for (words, reason), places in list(groups.items())[:_REASONS_LISTED]:
+            groups[reason].append((cell, count))
+    for reason, places in list(groups.items())[:_REASONS_LISTED]:
         short = reason if len(reason) <= _LONGEST_REASON else reason[:_LONGEST_REASON] + "…"
-        yield f"{words} {short or 'no reason was given'}: {_counted_places(places, 'run')}."
+        yield f"{opening} {short or 'no reason was given'}: {_counted_places(places, 'run')}."
     if len(groups) > _REASONS_LISTED:
         yield f"The JSON form lists {len(groups) - _REASONS_LISTED:,} more such reasons."
 

@@ -14,7 +14,7 @@ _MARKDOWN_SIGNS = re.compile(r"[\\`*_\[\]|~$]")
 
 
 def as_text(grid: Grid) -> str:
-    """For a terminal. The marks are plain ASCII."""
+    """For a terminal, on which some characters are two columns wide."""
     columns = [
         ["Problem", *(line.name for line in (*grid.body, *grid.footer))],
         ["M", *(line.objectives for line in (*grid.body, *grid.footer))],
@@ -25,13 +25,11 @@ def as_text(grid: Grid) -> str:
         columns.append([f" {heading}", *body, *footer])
     lines = ["  ".join(row).rstrip() for row in zip(*map(_padded, columns), strict=True)]
     rule, end = "-" * max(map(cell_len, lines)), 1 + len(grid.body)
-    ours = [line.replace("−", "-") for line in lines[end:]]
     notes = [
         textwrap.fill(note, _NOTE_WIDTH, subsequent_indent="  ", break_on_hyphens=False)
         for note in _with_best(grid, "*")
     ]
-    notes[0] = notes[0].replace(", − sig", ", - sig")
-    footer = [*ours, rule] if ours else []
+    footer = [*lines[end:], rule] if grid.footer else []
     return "\n".join([grid.caption, rule, lines[0], rule, *lines[1:end], rule, *footer, *notes])
 
 
@@ -76,15 +74,11 @@ def _with_best(grid: Grid, sign: str) -> list[str]:
 
 def _aligned(boxes: Sequence[Box]) -> list[str]:
     """One column's cells, with like pieces below each other."""
-    rows = [(_flagged(box), box.spread, box.mark.replace("−", "-"), box.count) for box in boxes]
+    rows = [
+        (("*" if box.best else " ") + box.value, box.spread, box.mark, box.count) for box in boxes
+    ]
     pieces = [_padded(piece) for piece in zip(*rows, strict=True) if any(piece)]
     return [" ".join(row) for row in zip(*pieces, strict=True)]
-
-
-def _flagged(box: Box) -> str:
-    if box.best:
-        return f"*{box.value}"
-    return f" {box.value}"
 
 
 def _padded(texts: Sequence[str], least: int = 0) -> list[str]:
