@@ -1,7 +1,7 @@
 """Compare multi-objective evolutionary algorithms: a study file in, a paper's table out.
 
-The names below are the whole public interface. They load on first use, so that the command
-line starts quickly.
+The names below and `paretolab.parts` are the whole public interface. They load on first use, so
+that the command line starts quickly.
 """
 
 import importlib
@@ -14,11 +14,15 @@ if TYPE_CHECKING:
     from paretolab.core.errors import RunError as RunError
     from paretolab.core.errors import ServiceError as ServiceError
     from paretolab.core.errors import UndefinedError as UndefinedError
+    from paretolab.core.indicators.boundary import boundary_levels as boundary_levels
+    from paretolab.core.indicators.boundary import boundary_set as boundary_set
+    from paretolab.core.indicators.boundary import extreme_set as extreme_set
     from paretolab.core.population import Population as Population
     from paretolab.core.problems.base import Problem as Problem
     from paretolab.core.result import Result as Result
     from paretolab.lab import Lab as Lab
     from paretolab.measuring import measure as measure
+    from paretolab.minimizing import Optimizer as Optimizer
     from paretolab.minimizing import algorithm as algorithm
     from paretolab.minimizing import minimize as minimize
     from paretolab.minimizing import problem as problem
@@ -27,6 +31,7 @@ _HOMES = {
     "Algorithm": "core.algorithms.base",
     "InputError": "core.errors",
     "Lab": "lab",
+    "Optimizer": "minimizing",
     "ParetolabError": "core.errors",
     "Population": "core.population",
     "Problem": "core.problems.base",
@@ -35,6 +40,9 @@ _HOMES = {
     "ServiceError": "core.errors",
     "UndefinedError": "core.errors",
     "algorithm": "minimizing",
+    "boundary_levels": "core.indicators.boundary",
+    "boundary_set": "core.indicators.boundary",
+    "extreme_set": "core.indicators.boundary",
     "measure": "measuring",
     "minimize": "minimizing",
     "problem": "minimizing",
@@ -46,6 +54,8 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name == "__version__":
             return importlib.import_module("importlib.metadata").version("paretolab")
+        if name == "parts":
+            return importlib.import_module("paretolab.parts")
         if name not in _HOMES:
             raise AttributeError(f"module 'paretolab' has no attribute {name!r}")
         return getattr(importlib.import_module(f"paretolab.{_HOMES[name]}"), name)

@@ -11,11 +11,12 @@ from paretolab.core import catalogue, limits, optimizer, plugins
 from paretolab.core.algorithms.base import Algorithm
 from paretolab.core.algorithms.guards import guard
 from paretolab.core.arrays import Matrix
-from paretolab.core.errors import InputError, RunError, located
+from paretolab.core.errors import InputError, located
 from paretolab.core.part import Part, part_from
 from paretolab.core.population import Population
 from paretolab.core.problems.answers import AnswerError, table
 from paretolab.core.problems.base import Problem
+from paretolab.core.problems.closing import closed_afterwards
 from paretolab.core.result import Result
 from paretolab.core.setting import Sizes, checked_setting
 from paretolab.core.threads import one_thread
@@ -157,20 +158,13 @@ def minimize(
         snapshots=snapshots,
     )
     core = run._core
-    try:
-        with one_thread():
-            while not core.done:
-                core.step()
-                if callback is not None and core.started:
-                    verdict = callback(run)
-                    if verdict is True or verdict is np.True_:
-                        break
-    except BaseException:
-        # The first error is the one to show.
-        with suppress(RunError):
-            core.problem.close()
-        raise
-    core.problem.close()
+    with one_thread(), closed_afterwards(core.problem):
+        while not core.done:
+            core.step()
+            if callback is not None and core.started:
+                verdict = callback(run)
+                if verdict is True or verdict is np.True_:
+                    break
     return run.result()
 
 

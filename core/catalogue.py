@@ -127,6 +127,12 @@ def register(part: type[Any]) -> None:
     _registered[part.kind][part.name] = part
 
 
+def unregister(part: type[Any]) -> None:
+    """Forget a user's part, unless another has taken its name since."""
+    if _registered[part.kind].get(part.name) is part:
+        del _registered[part.kind][part.name]
+
+
 def revisions(among: Container[str] | None = None) -> dict[str, str]:
     """The code that this process can run, in the form of `Part.code`; or only that `among` it."""
     return {

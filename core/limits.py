@@ -5,6 +5,8 @@ VARIABLES = 100_000
 POPULATION = 100_000
 POPULATION_VALUES = 20_000_000
 """Population times variables: 160 MB for one population's variables."""
+RESULT_VALUES = 60_000_000
+"""In a result with its snapshots: about half of what a database takes in one field."""
 EVALUATIONS = 10**12
 SNAPSHOTS = 1_000
 STUDY_RUNS = 10_000_000

@@ -225,8 +225,7 @@ def _holder_of(kind: catalogue.Kind, name: str) -> PartClass | None:
 def _forget(path: Path) -> None:
     if plugin := _loaded.pop(path, None):
         for part in plugin.parts:
-            if catalogue._registered[part.kind].get(part.name) is part:
-                del catalogue._registered[part.kind][part.name]
+            catalogue.unregister(part)
 
 
 def _outside_code(part: PartClass) -> str:

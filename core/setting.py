@@ -88,6 +88,12 @@ def checked_setting(problem: Problem, algorithm: Algorithm, sizes: Sizes) -> Set
             f"{limits.POPULATION_VALUES:,} values",
             "population",
         )
+    width = problem.variables + problem.objectives + problem.constraints
+    if size * width * (1 + (sizes.snapshots or 0)) > limits.RESULT_VALUES:
+        raise InputError(
+            f"would make a result of more than the limit of {limits.RESULT_VALUES:,} values",
+            "snapshots" if sizes.snapshots else "population",
+        )
     _check_pairing(problem, algorithm, sizes.preference)
     preference = sizes.preference if algorithm.needs_preference else None
     setting = Setting(problem, algorithm, size, budget, preference, sizes.snapshots or 0)

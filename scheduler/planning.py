@@ -6,13 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
-from threadpoolctl import threadpool_limits
-
 from paretolab.core import catalogue
 from paretolab.core.indicators.scoring import context_for, score
 from paretolab.core.optimizer import Optimizer
 from paretolab.core.part import part_from
 from paretolab.core.setting import Setting
+from paretolab.core.threads import one_thread
 from paretolab.storage.database import Database
 from paretolab.storage.records import EntryRecord, InstanceRecord, StudyRecord
 from paretolab.storage.submission import stored_progress
@@ -55,7 +54,7 @@ def plan_study(db: Database, study: StudyRecord) -> Plan:
                 untried[entry.specification["algorithm"]["name"]].append((instance, entry))
             else:
                 unestimated += entry.runs
-    with threadpool_limits(1):
+    with one_thread():
         seconds += sum(_estimate(cells) for cells in untried.values())
     entries = study.entries
     labels, runs = {entry.label for entry in entries}, sum(entry.runs for entry in entries)

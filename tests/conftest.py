@@ -1,4 +1,5 @@
 import os
+import sys
 from contextlib import closing
 
 import pytest
@@ -52,3 +53,10 @@ def db(db_url):
 
     with closing(Database(db_url)) as database:
         yield database
+
+
+@pytest.fixture(autouse=True)
+def no_plugin_outlives_its_test():
+    yield
+    if plugins := sys.modules.get("paretolab.core.plugins"):
+        plugins.unload_all()

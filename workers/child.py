@@ -32,6 +32,7 @@ def main() -> None:
     # What users' code reads or prints must not touch the pipes.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    sys.stdout = sys.stderr
     # While the worker is still planning, load what every run needs.
     import paretolab.workers.computing  # noqa: F401
     from paretolab.core.plugins import load_all
@@ -59,7 +60,7 @@ def _work(jobs: list[Job], channel: Channel, wanted_back: threading.Event) -> No
         if wanted_back.is_set() or time.monotonic() - began > _BATCH_SECONDS:
             return
         if lacking := misfits(job.code, catalogue.revisions(job.code)):
-            channel.send(Unusable(f"the code on disk changed, and now {lacking[0]}"))
+            channel.send(Unusable(f"a computing process {lacking[0]}"))
             return
         try:
             outcome: object = compute(job, channel.send, wanted_back.is_set)
@@ -73,7 +74,6 @@ def _work(jobs: list[Job], channel: Channel, wanted_back: threading.Event) -> No
 
 
 def _end_with_all_offspring() -> None:
-    sys.stdout.flush()
     if hasattr(os, "killpg") and os.getpgrp() == os.getpid():
         os.killpg(0, signal.SIGKILL)
     os._exit(0)

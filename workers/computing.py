@@ -17,6 +17,7 @@ from paretolab.core.job import Checkpoint, Computed, Finished, Job, ScoreRecord,
 from paretolab.core.optimizer import Optimizer
 from paretolab.core.packing import unpack
 from paretolab.core.part import part_from
+from paretolab.core.problems.closing import closed_afterwards
 from paretolab.core.result import Result
 from paretolab.core.setting import Setting
 from paretolab.workers.messages import Clock, Saved
@@ -32,10 +33,8 @@ def compute(
     computed = job.stored
     if computed is None:
         setting = Setting.from_specification(job.specification)
-        try:
+        with closed_afterwards(setting.problem):
             computed = _run(job, setting, say, wanted_back)
-        finally:
-            setting.problem.close()
         if computed is None:
             return None
     watch = Stopwatch(0.0, lambda _: None)

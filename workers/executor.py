@@ -73,11 +73,15 @@ class Executor:
             self.stop()
         return self._claims[token]
 
+    def misfits(self, claim: Claim) -> list[str]:
+        """Why this worker cannot do a claim, which `work` would then only release."""
+        return [why for job in claim.jobs for why in misfits(job.code, self.process.code)]
+
     def work(self, claim: Claim) -> None:
         """Compute and commit a claim's runs, and release any that remain."""
         complete = False
         try:
-            if not any(misfits(job.code, self.process.code) for job in claim.jobs):
+            if not self.misfits(claim):
                 with self._ready_slot(claim) as slot:
                     if slot is not None:
                         shift = Shift(self._db, self.patiently, self._environment_id, slot, claim)

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import psutil
 
-from paretolab.core.errors import InputError
+from paretolab.core.errors import InputError, ServiceError
 from paretolab.storage import processes
 from paretolab.storage.database import Database
 from paretolab.storage.processes import Process
@@ -51,8 +51,10 @@ def local_pool(
                 claim = executor.claim(run_ids) if run_ids else None
             if claim is None:
                 executor.stopping.wait(_IDLE_SECONDS)
-            else:
-                executor.work(claim)
+                continue
+            executor.work(claim)
+            if lacking := executor.misfits(claim):
+                raise ServiceError(f"another command changed the study, and this one {lacking[0]}")
 
     def pause(seconds: float) -> None:
         for ended in wait(feeders, seconds, FIRST_EXCEPTION).done:

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from threadpoolctl import threadpool_limits
-
 from paretolab.core import catalogue
 from paretolab.core.errors import InputError
 from paretolab.core.identity import misfits
 from paretolab.core.optimizer import Optimizer
+from paretolab.core.problems.closing import closed_afterwards
 from paretolab.core.result import Result
 from paretolab.core.setting import Setting
+from paretolab.core.threads import one_thread
 from paretolab.storage.stored_runs import StoredRun
 from paretolab.workers.provenance import this_environment
 
@@ -46,12 +46,9 @@ def replay(run: StoredRun) -> Replay:
         )
     setting = Setting.from_specification(run.specification)
     optimizer = Optimizer(setting, run.seed)
-    try:
-        with threadpool_limits(1):
-            while not optimizer.done:
-                optimizer.step()
-    finally:
-        setting.problem.close()
+    with one_thread(), closed_afterwards(setting.problem):
+        while not optimizer.done:
+            optimizer.step()
     stored, repeated = Result.from_bytes(run.data), optimizer.result()
     description = (
         f"{setting.algorithm.name} on {setting.problem.name}, {setting.problem.objectives} "

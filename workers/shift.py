@@ -73,7 +73,9 @@ class Shift:
                 limit = self._open[0].time_limit or 0.0
                 self._time_limit_at = float("inf") if seconds is None else now + limit - seconds
             case Unusable(reason):
-                raise BrokenWorkerError(f"{reason}; start again to use the new code")
+                raise BrokenWorkerError(
+                    f"{reason}: its file was edited meanwhile, or is not named as a plugin"
+                )
             case Closed():
                 self._account_for_death()
                 return False

@@ -27,6 +27,7 @@ def test_the_quick_commands_load_no_slow_library():
         "import sys, paretolab.cli.main\n"
         "assert not {'numpy', 'sqlalchemy'} & set(sys.modules)\n"
         "import paretolab.lab\n"
-        "assert not {'numba', 'scipy', 'matplotlib', 'pandas', 'celery', 'alembic'} & set(sys.modules)"
+        "slow = {'numba', 'scipy', 'matplotlib', 'pandas', 'celery', 'alembic'}\n"
+        "assert not slow & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-P", "-c", script]).returncode == 0

@@ -14,16 +14,16 @@ import paretolab as pl
 def tank(x):
     return [x[0] + x[1], 3 + x[0] ** 0.5 - x[1]], [0.2 - x[0]]
 
-common = dict(lower=[0, 0], upper=[1, 1], objectives=["cost", "gain"], maximize=["gain"], constraints=1)
-open_ended = pl.Problem.from_function(tank, **common)
-hopeless = pl.Problem.from_function(lambda x: (tank(x)[0], [1.0]), **common)
+common = dict(lower=[0, 0], upper=[1, 1], objectives=["cost", "gain"], maximize=["gain"])
+open_ended = pl.Problem.from_function(tank, constraints=1, **common)
+hopeless = pl.Problem.from_function(lambda x: (tank(x)[0], [1.0]), constraints=1, **common)
 """
 
 
 @pytest.fixture
 def study(tmp_path):
     (tmp_path / "tank.py").write_text(PLUGIN)
-    yield {
+    return {
         "name": "s",
         "runs": 3,
         "population": 10,
@@ -32,9 +32,6 @@ def study(tmp_path):
         "algorithms": ["nsga2"],
         "problems": ["open_ended", "hopeless"],
     }
-    from paretolab.core import plugins
-
-    plugins.unload_all()
 
 
 def cells(lab, indicator="igd"):

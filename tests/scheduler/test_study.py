@@ -144,6 +144,7 @@ def problem(**keys):
         ({"variation": {"mutation_indx": 1}}, "variation.mutation_indx: unknown key; did you mean"),
         ({"evaluations": 50}, "evaluations: 50 cannot pay for a first population of 100"),
         ({"evaluations": 500, "generations": 5}, "give evaluations or generations, not both"),
+        ({"population": 10**4, "snapshots": 1000}, "snapshots: would make a result of more than"),
         ({"plugins": ["absent.py"]}, "plugins[1]: "),
         ({"problems": ["zdt1", "ZDT1"]}, "problems[2]: zdt1 with 2 objectives is there twice"),
         (problem(name="wgf4"), "problems[2].name: unknown problem 'wgf4'; did you mean 'wfg4'?"),

@@ -107,7 +107,8 @@ def test_a_worker_whose_plugin_was_edited_stops_rather_than_store_its_results(cl
     plugin = tmp_path / "mine.py"
     plugin.write_text(
         "import paretolab as pl\n"
-        "mine = pl.Problem.from_function(lambda x: [x[0], -x[0]], lower=[0], upper=[1], objectives=2)"
+        "f = lambda x: [x[0], -x[0]]\n"
+        "mine = pl.Problem.from_function(f, lower=[0], upper=[1], objectives=2)"
     )
     cluster.add_scheduler()
     worker = cluster.add_worker(("--plugin", plugin))
