@@ -4,7 +4,6 @@ The prototypes were written from the same method descriptions, apart from this c
 means were kept, so our own deviation stands in for theirs.
 """
 
-from functools import partial
 
 import numpy as np
 import pytest
@@ -56,10 +55,7 @@ def cells(table, columns, misses=None):
 
 
 @pytest.mark.parametrize("case", platemo_cases("nsga2", "s-cdas", "r-nsga2", "g-nsga2"), ids=str)
-def test_against_platemo(case, monkeypatch):
-    if case.problem == "wfg1":
-        # PlatEMO's WFG1 is the rounded one.
-        monkeypatch.setattr(pl, "problem", partial(pl.problem, rounding=True))
+def test_against_platemo(case):
     assert_agrees_with_platemo(case, preference=[0.5] * case.objectives)
 
 

@@ -1,6 +1,5 @@
 """The reference-vector algorithms against PlatEMO's figures and against runs of pymoo."""
 
-from functools import partial
 
 import numpy as np
 import pytest
@@ -31,9 +30,7 @@ WITH_TWO_FORMS = ("mombi2", "nsga2-sdr")
 
 
 @pytest.mark.parametrize("case", platemo_cases(*WITH_ONE_FORM, *WITH_TWO_FORMS), ids=str)
-def test_agrees_with_platemo(case, monkeypatch):
-    if case.problem == "wfg1":  # PlatEMO's figures are for its own, rounded WFG1.
-        monkeypatch.setattr(pl, "problem", partial(pl.problem, rounding=True))
+def test_agrees_with_platemo(case):
     assert_agrees_with_platemo(
         case, {"form": "platemo"} if case.algorithm in WITH_TWO_FORMS else {}
     )
