@@ -35,6 +35,8 @@ def caption(table: TableData) -> str:
         shown = f"{table.statistic} ({spread})"
     directions = {row.direction for row in table.rows}
     better = _BETTER[directions.pop()] if len(directions) == 1 else "the direction differs by row"
+    if table.statistic == "a12":
+        better = f"above 0.5 beats the baseline (of {table.title} itself, {better})"
     return (
         f"{table.title} in {table.study}: {shown} of {_count(usual_runs(table), 'run')}; {better}."
     )

@@ -163,6 +163,7 @@ def test_ranks_and_intervals_are_those_of_the_shown_statistic(db, lab):
     assert all(cell.interval_low < cell.median < cell.interval_high for cell in table.cells)
     assert f"{expected[0]:.2f}" in next(x for x in str(table).splitlines() if "Mean rank" in x)
     assert f"{table.cells[0].a12:.3f}" in str(lab.table("s", statistic="a12"))
+    assert "above 0.5 beats the baseline" in str(lab.table("s", "igd", statistic="a12"))
 
 
 @pytest.mark.parametrize(
