@@ -181,6 +181,18 @@ entries = Table(
     sqlite_autoincrement=True,
 )
 
+# Other tools' results, from which a study's imported entries are laid out.
+imports = Table(
+    "imports",
+    metadata,
+    _owner("study_id", "studies", primary_key=True),
+    Column("position", Integer, primary_key=True),
+    _link("front_id", "fronts", nullable=True),
+    # The fields of `import_records.Sample`.
+    _required("facts", Data),
+)
+imported_points = _keyed("imported_points", _required("data", LargeBinary))
+
 # The work. A run is done when its result and all of its study's scores are stored.
 runs = Table(
     "runs",

@@ -1,7 +1,7 @@
 """Recording a study, or a new form of one. Results are never deleted, only pointed at anew."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -23,41 +23,82 @@ from sqlalchemy import (
 from paretolab.core.identity import key_of
 from paretolab.storage.completeness import reconcile_runs
 from paretolab.storage.database import Database, Lock, chunks, keyed_ids
+from paretolab.storage.import_records import Sample
+from paretolab.storage.imports import (
+    fill_cells,
+    own_part,
+    save_points,
+    save_samples,
+    stored_samples,
+)
 from paretolab.storage.measures import save_front, save_measures
-from paretolab.storage.records import InstanceRecord, StudyRecord
+from paretolab.storage.placement import with_imports
+from paretolab.storage.records import InstanceRecord, Options, StudyRecord
 from paretolab.storage.schema import cells, entries, instances, results, runs, statistics, studies
 from paretolab.storage.studies import mark_study
 
+Merge = Callable[[StudyRecord, list[Sample]], tuple[list[Sample], Mapping[str, bytes]]]
+"""Gives all of a study's samples, and by their keys the packed results that are new."""
+
 
 def save_study(db: Database, study: StudyRecord) -> None:
-    """Make the stored study of this name equal to `study`, and active, in one transaction."""
+    """Make the stored study of this name equal to `study`, and active, in one transaction.
+
+    What was imported into it stays.
+    """
     with db.write(alone=Lock.LAYOUT) as connection:
         write_study(db, connection, study)
 
 
 def write_study(db: Database, connection: Connection, study: StudyRecord) -> None:
     """`save_study` inside a transaction that holds the layout lock."""
+    named = update(studies).where(studies.c.name == study.name)
+    connection.execute(named.values(state="active", resumed_at=db.now))
+    _write(db, connection, study, stored_samples(connection, study.name))
+
+
+def save_import(db: Database, name: str, merge: Merge) -> None:
+    """Change what is imported into a study, in one transaction. A paused study stays so.
+
+    `merge` is given the study's own part and its samples, and may refuse by raising.
+    """
+    if not db.exists:
+        # A refusal should not leave an empty database behind.
+        merge(StudyRecord(name, Options(), []), [])
+    with db.write(alone=Lock.LAYOUT) as connection:
+        own = own_part(connection, name)
+        samples, points = merge(own, stored_samples(connection, name))
+        save_points(connection, points)
+        save_samples(connection, _write(db, connection, own, samples), samples)
+
+
+def _write(db: Database, connection: Connection, own: StudyRecord, samples: list[Sample]) -> int:
+    study, fillings = with_imports(own, samples)
     key = _study_key(study)
-    values = {"key": key, "state": "active", "options": asdict(study.options), "resumed_at": db.now}
+    values = {"key": key, "options": asdict(study.options)}
     old = connection.execute(select(studies).where(studies.c.name == study.name)).first()
     if old is None:
-        added = insert(studies).values(name=study.name, served_at=0, **values)
+        added = insert(studies).values(
+            name=study.name, state="active", resumed_at=db.now, served_at=0, **values
+        )
         study_id: int = connection.execute(added.returning(studies.c.id)).scalar_one()
     else:
         study_id = old.id
-        connection.execute(update(studies).where(studies.c.id == study_id).values(values))
         if old.key == key:
-            return
+            return study_id
+        connection.execute(update(studies).where(studies.c.id == study_id).values(values))
     instance_ids = _save_instances(connection, study_id, study.instances)
     _save_entries(connection, study_id, instance_ids, study)
+    fill_cells(connection, instance_ids, fillings)
     if not db.is_sqlite:
         # Until its next look at the tables, the planner would take them to be as small as before.
         connection.exec_driver_sql("ANALYZE entries, measures, runs")
-    own = entries.c.study_id == study_id
-    reconcile_runs(connection, own)
-    own_entries = select(entries.c.id).where(own)
+    in_study = entries.c.study_id == study_id
+    reconcile_runs(connection, in_study)
+    own_entries = select(entries.c.id).where(in_study)
     connection.execute(delete(statistics).where(statistics.c.entry_id.in_(own_entries)))
     mark_study(connection, study_id)
+    return study_id
 
 
 def stored_progress(db: Database, study: StudyRecord) -> dict[str, tuple[int, float]]:

@@ -41,6 +41,14 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name="pk_identity"),
     )
     op.create_table(
+        "imported_points",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("data", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_imported_points"),
+        sa.UniqueConstraint("key", name="uq_imported_points_key"),
+    )
+    op.create_table(
         "marks",
         sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
         sa.Column("cell_id", sa.Integer(), nullable=False),
@@ -69,6 +77,18 @@ def upgrade() -> None:
         sa.Column("served_at", sa.Double(), nullable=False),
         sa.PrimaryKeyConstraint("id", name="pk_studies"),
         sa.UniqueConstraint("name", name="uq_studies_name"),
+    )
+    op.create_table(
+        "imports",
+        sa.Column("study_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("front_id", sa.Integer(), nullable=True),
+        sa.Column("facts", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["front_id"], ["fronts.id"], name="fk_imports_front_id"),
+        sa.ForeignKeyConstraint(
+            ["study_id"], ["studies.id"], name="fk_imports_study_id", ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("study_id", "position", name="pk_imports"),
     )
     op.create_table(
         "indicators",

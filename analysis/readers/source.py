@@ -1,0 +1,63 @@
+"""From a file, which may be compressed, to its lines."""
+
+import bz2
+import gzip
+import io
+import lzma
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from paretolab.analysis.readers.found import FILE_BYTES, fault
+from paretolab.core.errors import InputError
+from paretolab.core.text import read_bytes
+
+_LONGEST_LINE = 4_000_000
+_BLOCK = 1 << 18
+_COMPRESSED: dict[bytes, Callable[[io.BytesIO], Any]] = {
+    b"\xfd7zXZ\x00": lzma.open,
+    b"\x1f\x8b": gzip.open,
+    **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
+}
+_OTHER_KINDS = {
+    b"PK\x03\x04": "an Excel workbook or a zip archive; save it as CSV, or unpack it",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
+    b"\x93NUMPY": "a NumPy array; save it with numpy.savetxt",
+}
+
+
+def content(path: Path) -> bytes:
+    """The file's bytes, decompressed if need be."""
+    data = read_bytes(path, FILE_BYTES)
+    for mark, opened in _COMPRESSED.items():
+        if data.startswith(mark):
+            try:
+                data = opened(io.BytesIO(data)).read(FILE_BYTES + 1)
+            except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+                raise InputError(f"cannot be decompressed: {error}") from None
+            check_unpacked_size(len(data))
+            break
+    for mark, kind in _OTHER_KINDS.items():
+        if data.startswith(mark):
+            raise InputError(f"is {kind}")
+    return data
+
+
+def check_unpacked_size(size: int) -> None:
+    """A small file may unpack to any size."""
+    if size > FILE_BYTES:
+        raise InputError(f"is larger than the limit of {FILE_BYTES / 1e6:g} MB once decompressed")
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Split block by block, as a list of millions of short lines would take gigabytes."""
+    start, number = 0, 1
+    while start < len(text):
+        end = text.find("\n", start + _BLOCK)
+        end = len(text) if end < 0 else end
+        lines = text[start:end].split("\n")
+        if len(lines[-1]) > _LONGEST_LINE:
+            raise fault(number + len(lines) - 1, f"is longer than {_LONGEST_LINE:,} characters")
+        yield from enumerate(lines, number)
+        start, number = end + 1, number + len(lines)

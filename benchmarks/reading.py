@@ -1,0 +1,110 @@
+"""Ten times the input should cost about ten times the time and memory, and a refusal little."""
+
+import gzip
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import paretolab as pl
+from paretolab.analysis.readers.files import read_results
+from paretolab.analysis.readers.found import FILE_BYTES, Hints
+
+ROWS = 10_000
+WORST_RATIO = 15
+MEMORY_LIMIT = 1e9
+
+
+def point_lines(rows: int, separator: str) -> list[str]:
+    points = np.random.default_rng(1).random((rows, 3))
+    return [separator.join(map(repr, row)) + "\n" for row in points.tolist()]
+
+
+def in_sets(rows: int, ending: str) -> str:
+    lines = point_lines(rows, " ")
+    return "".join("".join(lines[start : start + 100]) + ending for start in range(0, rows, 100))
+
+
+def values(rows: int) -> str:
+    lines = (f"A{n % 5},ZDT{n // 5 % 4 + 1},HV,{n // 20},{1 / (n + 2)!r}\n" for n in range(rows))
+    return "Algorithm,Problem,IndicatorName,ExecutionId,IndicatorValue\n" + "".join(lines)
+
+
+def read(path: Path) -> None:
+    read_results(path, Hints())
+
+
+def store(path: Path, **options: str) -> None:
+    with tempfile.TemporaryDirectory() as folder, pl.Lab(Path(folder, "lab.db")) as lab:
+        lab.import_results(path, "study", **options)
+
+
+def refuse(path: Path) -> None:
+    try:
+        read(path)
+    except pl.InputError:
+        return
+    raise SystemExit(f"{path.name} was not refused")
+
+
+CASES: dict[str, tuple[Callable[[int], str], Callable[[Path], None]]] = {
+    "read CSV points": (lambda n: "f1,f2,f3\n" + "".join(point_lines(n, ",")), read),
+    "read decimal commas": (lambda n: "".join(point_lines(n, ";")).replace(".", ","), read),
+    "read moocore's sets": (lambda n: in_sets(n, "\n"), read),
+    "read MOEA Framework": (lambda n: "# Variables=1\n# Objectives=2\n" + in_sets(n, "#\n"), read),
+    "read values": (values, read),
+    "import values": (values, store),
+    "import and score sets": (
+        lambda n: in_sets(n, "\n"),
+        partial(store, algorithm="A", problem="dtlz2", indicator="hv"),
+    ),
+}
+
+
+def cost(work: Callable[[Path], None], path: Path) -> tuple[float, int]:
+    """CPU seconds, and from a second pass, as tracing is slow, the peak of allocated bytes."""
+    began = time.process_time()
+    work(path)
+    seconds = time.process_time() - began
+    tracemalloc.start()
+    work(path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return seconds, peak
+
+
+def main() -> None:
+    met = True
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "input")
+        print(f"{10 * ROWS:,} rows, and their cost as a multiple of that of {ROWS:,}")
+        for name, (text_of, work) in CASES.items():
+            path.write_text(text_of(ROWS))
+            work(path)  # Loads and compiles.
+            small = cost(work, path)
+            path.write_text(text_of(10 * ROWS))
+            seconds, peak = cost(work, path)
+            slower, larger = seconds / small[0], peak / small[1]
+            met &= max(slower, larger) <= WORST_RATIO
+            print(
+                f"  {name:22} {seconds:5.2f} s {slower:4.1f}x {peak / 1e6:5.0f} MB {larger:4.1f}x"
+            )
+        print("Refusals")
+        for name, data in {
+            "a file too large": b"1 2\n" * (FILE_BYTES // 4 + 1),
+            "10 GB as gzip": gzip.compress(b"1 2\n" * 250_000) * 10_000,
+            "too many points": b"1 2\n" * (FILE_BYTES // 4),
+        }.items():
+            path.write_bytes(data)
+            seconds, peak = cost(refuse, path)
+            met &= peak < MEMORY_LIMIT
+            print(f"  {name:22} {seconds:5.2f} s       {peak / 1e6:5.0f} MB")
+    print(f"At most {WORST_RATIO}x, and refusals within 1 GB: {'met' if met else 'MISSED'}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,276 @@
+"""Bringing what readers found into a study."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from paretolab.analysis.readers.cells import label_key
+from paretolab.analysis.readers.found import Direction, Finding, Findings, PointSet, Value, naming
+from paretolab.analysis.readers.names import indicator_key
+from paretolab.core import catalogue, limits
+from paretolab.core.errors import InputError, suggestion
+from paretolab.core.identity import key_of
+from paretolab.scheduler import import_rows, import_series
+from paretolab.scheduler.import_request import Request
+from paretolab.scheduler.sweeps import checked_label
+from paretolab.storage.database import Database, storable
+from paretolab.storage.import_records import ImportedRow, Sample, Series
+from paretolab.storage.imported_rows import Row, Rows
+from paretolab.storage.placement import column_labels, foreign_series, is_scored
+from paretolab.storage.records import StudyRecord
+from paretolab.storage.submission import save_import
+
+_LISTED = 8
+
+
+@dataclass
+class Imported:
+    """What an import read, and what it changed."""
+
+    study: str
+    algorithms: list[str] = field(default_factory=list)
+    """The labels of their columns."""
+    problems: list[str] = field(default_factory=list)
+    sets: int = 0
+    values: int = 0
+    added: int = 0
+    """Sets and values that the study did not have."""
+    dropped: int = 0
+    """Those that it had from an earlier form of the same file or folder."""
+    notes: list[str] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        counts = [(self.sets, "point set"), (self.values, "indicator value")]
+        read = " and ".join(
+            f"{count:,} {what}{'s' * (count > 1)}" for count, what in counts if count
+        )
+        dropped = f", {self.dropped:,} earlier ones dropped" if self.dropped else ""
+        lines = [
+            f"{self.study}: read {read}; {self.added:,} new{dropped}",
+            f"  algorithms: {_listed(self.algorithms)}",
+            f"  problems: {_listed(self.problems)}",
+        ]
+        return "\n".join([*lines, *(f"  note: {note}" for note in self.notes)])
+
+
+def import_findings(
+    db: Database, name: str, path: Path, found: Findings, request: Request
+) -> Imported:
+    """Store all of it, or on any fault nothing. Points are left to be scored."""
+    name = checked_label(name, "name")
+    request = _with_named_values(found, request)
+    groups = _grouped([*found.sets, *found.values], request)
+    reports = []
+
+    def merge(own: StudyRecord, stored: list[Sample]) -> tuple[list[Sample], dict[str, bytes]]:
+        merging = _Merging(own, [] if request.replace else stored, path, request)
+        for group in groups:
+            merging.add(group)
+        samples = merging.samples()
+        import_series.check_directions(samples)
+        report = Imported(name, sets=len(found.sets), values=len(found.values))
+        merging.describe(report, stored, found)
+        reports.append(report)
+        return samples, merging.points
+
+    save_import(db, name, merge)
+    return reports[-1]
+
+
+def _with_named_values(found: Findings, request: Request) -> Request:
+    """For a file of values, --indicator says which they are; otherwise, how to score points."""
+    if unnamed := [each for each in found.values if each.indicator is None]:
+        if len(request.indicators) != 1 or not isinstance(request.indicators[0], str):
+            raise InputError(
+                f"{unnamed[0].place}: does not name its indicator; give one --indicator"
+            )
+        name = checked_label(request.indicators[0], "indicators")
+        for each in unnamed:
+            each.indicator = name
+        request = replace(request, indicators=())
+    if not found.sets and (request.indicators or request.front or request.reference is not None):
+        raise InputError(
+            "indicators, fronts and reference points are for scoring points, but these are "
+            "finished values"
+        )
+    names = {each.indicator or "" for each in found.values}
+    for key, given in (("direction", request.directions), ("same_as", request.same_as)):
+        for name in given:
+            if indicator_key(name) not in set(map(indicator_key, names)):
+                raise InputError(f"no {name!r} was read; {suggestion(name, names)}", key)
+    return request
+
+
+def _grouped(findings: Sequence[Finding], request: Request) -> list[list[Finding]]:
+    """By algorithm and problem, once each finding has both."""
+    for key in ("algorithm", "problem"):
+        given = getattr(request, key)
+        names = {getattr(each, key) for each in findings}
+        if given is not None and len({label_key(name) for name in names if name}) > 1:
+            several = _listed(sorted(name for name in names if name))
+            raise InputError(f"can name only one, but the files hold {several}", key)
+        if given is None and None in names:
+            lacking = next(each for each in findings if getattr(each, key) is None)
+            raise InputError(f"{lacking.path}: does not name its {key}; give --{key}")
+        labels = {name: checked_label(storable(given or name), key) for name in names}
+        for each in findings:
+            setattr(each, key, labels[getattr(each, key)])
+    groups = defaultdict(list)
+    keys = {name: label_key(name or "") for name in {each.algorithm for each in findings}}
+    folded = {name: catalogue.folded(name or "") for name in {each.problem for each in findings}}
+    for each in findings:
+        sizes = each.objectives, each.variables
+        groups[keys[each.algorithm], folded[each.problem], *sizes].append(each)
+    if len(groups) > limits.STUDY_CELLS:
+        raise InputError(f"{len(groups):,} cells are above the limit of {limits.STUDY_CELLS:,}")
+    return list(groups.values())
+
+
+class _Merging:
+    """A study's samples, as one import changes them."""
+
+    def __init__(
+        self, own: StudyRecord, stored: list[Sample], path: Path, request: Request
+    ) -> None:
+        self._own, self._request = own, request
+        self._rows = Rows(own, stored)
+        self._source = key_of(os.fsencode(path.resolve()))
+        self._file_name = storable(path.resolve().name)
+        self._spelled = {label_key(each.algorithm): each.algorithm for each in stored}
+        self._directions: dict[str, Direction] = {
+            series.indicator.key: series.indicator.direction
+            for sample in stored
+            for series in sample.series
+            if series.indicator and series.source != self._source
+        }
+        self._settled: dict[tuple[object, ...], tuple[Row, ImportedRow]] = {}
+        self._touched: dict[tuple[int, str], tuple[Row, Sequence[Finding]]] = {}
+        self.points: dict[str, bytes] = {}
+
+    def add(self, group: Sequence[Finding]) -> None:
+        """Take the findings of one algorithm on one problem."""
+        first = group[0]
+        name = first.algorithm or ""
+        algorithm = self._spelled.setdefault(label_key(name), name)
+        with naming(first.path):
+            row = self._row_with(algorithm, group)
+        what = f"{algorithm} on {row.instance.label}"
+        if self._touched.setdefault((id(row), algorithm), (row, group))[1] is not group:
+            raise InputError(f"{first.path}: is a second kind of results for {what}")
+        at = _position(row, algorithm) or 0
+        series = row.samples[at].series
+        for new in self._series(group, row):
+            series = import_series.joined(series, new, what)
+        row.samples[at] = replace(row.samples[at], series=series)
+
+    def samples(self) -> list[Sample]:
+        """Column by column, so that both columns and rows keep their order."""
+        columns = {name: at for at, name in enumerate(self._spelled.values())}
+        samples = [sample for row in self._rows.all for sample in row.samples]
+        return sorted(samples, key=lambda sample: columns[sample.algorithm])
+
+    def describe(self, report: Imported, stored: Sequence[Sample], found: Findings) -> None:
+        """Say what was made of the files, so that a wrong reading is seen."""
+        samples = self.samples()
+        labels = column_labels(self._own, samples)
+        touched = [(row, algorithm, g) for (_, algorithm), (row, g) in self._touched.items()]
+        report.algorithms = list(dict.fromkeys(labels[algorithm] for _, algorithm, _ in touched))
+        report.problems = list(dict.fromkeys(_row_name(row) for row, _, _ in touched))
+        report.added, report.dropped = import_series.changes(stored, samples)
+        report.notes = list(self._notes(touched, found))
+
+    def _notes(
+        self, touched: Sequence[tuple[Row, str, Sequence[Finding]]], found: Findings
+    ) -> Iterator[str]:
+        rows = Rows(self._own, self.samples()).all
+        if apart := [_row_name(r) for r, _, _ in touched if self._own.instances and not r.is_own]:
+            yield f"the study has no runs of its own on {_listed(apart)}"
+        if pooled := [
+            _row_name(r) for r in rows if r.instance.pooled and r.samples and is_scored(r)
+        ]:
+            yield f"no front is known for {_listed(pooled)}, so the pooled front is used"
+        foreign = [
+            series.indicator.name
+            for row in rows
+            for sample in row.samples
+            for series in foreign_series(sample, row)
+            if series.indicator and series.source == self._source
+        ]
+        if foreign:
+            yield f"kept as imported, and not compared with paretolab's values: {_listed(foreign)}"
+        for row, algorithm, group in touched:
+            own = {entry.specification["evaluations"] for entry in row.instance.entries}
+            used = [e.evaluations for e in group if isinstance(e, PointSet) and e.evaluations]
+            if own and used and not 0.9 * min(own) <= min(used) <= max(used) <= 1.1 * max(own):
+                yield (
+                    f"{algorithm} had {max(used):,} evaluations on {_row_name(row)}, and the "
+                    f"study's own runs {max(own):,}"
+                )
+        if undefined := [each for each in found.values if each.value is None]:
+            yield f"undefined values: {len(undefined):,}, the first at {undefined[0].place}"
+        if found.passed_over:
+            names = _listed([storable(file.name) for file in found.passed_over])
+            yield f"not read, as they are not named like runs: {names}"
+
+    def _row_with(self, algorithm: str, group: Sequence[Finding]) -> Row:
+        """The group's row, which then has a sample of the algorithm."""
+        first, rows, request = group[0], self._rows, self._request
+        senses = {tuple(e.maximize) for e in group if isinstance(e, PointSet) and e.maximize}
+        if len(senses) > 1:
+            raise InputError("its runs differ in which objectives they maximise")
+        name, variables = first.problem or "", first.variables
+        key = (name, first.objectives, variables, *senses)
+        row: Row | None
+        if key in self._settled:
+            row, settings = self._settled[key]
+        else:
+            objectives = import_rows.settled_objectives(name, first.objectives, rows, request)
+            row = import_rows.existing_row(name, objectives, variables, rows)
+            base = import_rows.base_row(name, objectives, variables, row)
+            if isinstance(first, PointSet) and not base.facts.objective_names:
+                base = replace(base, facts=replace(base.facts, objective_names=[*first.names]))
+            stated = list(senses.pop()) if senses else None
+            settings = import_rows.imported_row(base, row, stated, request, rows)
+        if row is None:
+            row = rows.place(Sample(algorithm, settings, []))
+        elif (at := _position(row, algorithm)) is None:
+            row.samples.append(Sample(algorithm, settings, []))
+        elif variables is not None:
+            row.samples[at] = replace(row.samples[at], row=settings)
+        if key not in self._settled:
+            rows.settle(row, settings)
+        self._settled[key] = row, settings
+        return row
+
+    def _series(self, group: Sequence[Finding], row: Row) -> Iterator[Series]:
+        source = self._source, self._file_name
+        if sets := [each for each in group if isinstance(each, PointSet)]:
+            items = []
+            for each in sets:
+                data = import_series.stored_form(each, row.instance.facts.objective_names)
+                key = key_of(data)
+                items.append([key, each.evaluations])
+                self.points[key] = data
+            yield Series(*source, None, import_series.run_names(sets), items)
+        for values in import_series.by_indicator([e for e in group if isinstance(e, Value)]):
+            indicator = import_series.described_indicator(
+                values, self._request, row.instance, self._directions
+            )
+            items = import_series.value_items(values, indicator)
+            yield Series(*source, indicator, import_series.run_names(values), items)
+
+
+def _position(row: Row, algorithm: str) -> int | None:
+    return next((at for at, each in enumerate(row.samples) if each.algorithm == algorithm), None)
+
+
+def _row_name(row: Row) -> str:
+    return f"{row.instance.label} (M = {row.instance.objectives})"
+
+
+def _listed(names: Sequence[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    more = f" and {len(distinct) - _LISTED:,} more" if distinct[_LISTED:] else ""
+    return ", ".join(distinct[:_LISTED]) + more
