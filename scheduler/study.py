@@ -6,6 +6,9 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
+from paretolab.analysis.published.matching import selected, with_printed
+from paretolab.analysis.published.reading import read_printed
+from paretolab.analysis.readers.found import naming
 from paretolab.analysis.readers.points import read_front
 from paretolab.core import limits, plugins
 from paretolab.core.errors import InputError, located
@@ -16,7 +19,13 @@ from paretolab.core.setting import DEFAULT_POPULATION, checked_setting
 from paretolab.core.validation import tidy_keys, validated
 from paretolab.scheduler.columns import Column, columns_called, expanded, listings
 from paretolab.scheduler.rows import Row, blocks, expanded_rows
-from paretolab.scheduler.study_file import StudyFile, StudySource, StudyText, read_study
+from paretolab.scheduler.study_file import (
+    PublishedKey,
+    StudyFile,
+    StudySource,
+    StudyText,
+    read_study,
+)
 from paretolab.scheduler.sweeps import checked_label
 from paretolab.storage.records import (
     AlgorithmFacts,
@@ -82,6 +91,10 @@ def _checked(text: StudyText) -> Study:
     for row in expanded_rows(problem_blocks, file):
         with located("problems", row.position):
             instances.append(_instance(row, algorithms, indicators, file, text.folder))
+    if file.published is not None:
+        with located("published"):
+            key = validated(PublishedKey, file.published)
+            instances = _with_published(instances, key, file.runs, text.folder)
     options = {field.name: getattr(file, field.name) for field in fields(Options)}
     options["baseline"] = _baseline(file.baseline, algorithms)
     return Study(StudyRecord(name, Options(**options), instances), references)
@@ -94,6 +107,15 @@ def _load_plugins(given: Sequence[str], folder: Path) -> list[str]:
         with located("plugins", position):
             plugins.load(reference)
     return references
+
+
+def _with_published(
+    instances: list[InstanceRecord], key: PublishedKey, runs: int, folder: Path
+) -> list[InstanceRecord]:
+    filters = {column: values for column, values in key if values and isinstance(values, list)}
+    with naming(key.file):
+        rows = selected(read_printed(folder / key.file), filters)
+        return with_printed(instances, rows, key.runs or runs)
 
 
 def _check_size(algorithms: int, problems: int, indicators: int, runs: int) -> None:

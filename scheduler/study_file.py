@@ -15,6 +15,7 @@ from paretolab.core import limits
 from paretolab.core.errors import InputError, suggestion
 from paretolab.core.setting import Sizes
 from paretolab.core.text import UNREADABLE, decode, read_bytes
+from paretolab.core.validation import Settings
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 """A file, the name of a bundled study, or a file's content as a dictionary."""
@@ -30,6 +31,26 @@ def _listed(value: object) -> object:
 OneOrMore = Annotated[list[Any], BeforeValidator(_listed), Field(min_length=1)]
 
 
+def _file_table(value: object) -> object:
+    return {"file": value} if isinstance(value, str) else value
+
+
+_Filter = Annotated[list[Any], BeforeValidator(_listed)]
+
+
+class PublishedKey(Settings):
+    """A file of printed values. Each list keeps only the rows with one of its values."""
+
+    file: str
+    runs: int | None = Field(None, ge=1, le=limits.STUDY_RUNS)
+    """Behind each printed mean; by default as many as the study's."""
+    table: _Filter = Field(default_factory=list)
+    problem: _Filter = Field(default_factory=list)
+    objectives: _Filter = Field(default_factory=list)
+    algorithm: _Filter = Field(default_factory=list)
+    indicator: _Filter = Field(default_factory=list)
+
+
 class StudyFile(Sizes):
     """The top level. Algorithms, problems and indicators are checked as they are built."""
 
@@ -41,6 +62,7 @@ class StudyFile(Sizes):
     indicators: OneOrMore = Field(default_factory=lambda: ["hv", "igd"])
     variation: dict[str, Any] = Field(default_factory=dict)
     plugins: Annotated[list[str], BeforeValidator(_listed)] = Field(default_factory=list)
+    published: Annotated[dict[str, Any] | None, BeforeValidator(_file_table)] = None
     baseline: str | None = None
     significance: float = Field(0.05, gt=0, lt=1)
     correction: Literal["none", "holm"] = "none"

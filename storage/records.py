@@ -21,12 +21,29 @@ class Options:
 
 
 @dataclass(frozen=True)
+class Printed:
+    """What a paper prints for one cell and one indicator."""
+
+    table: str
+    line: int
+    """In the file of printed values."""
+    mean: float
+    digits: int
+    """The significant digits that the mean is written with."""
+    std: float | None
+    mark: str | None
+    runs: int
+
+
+@dataclass(frozen=True)
 class AlgorithmFacts:
     """What a reader is told of a column, without needing its code."""
 
     title: str
     citation: str = ""
     reconstruction: bool = False
+    published: dict[str, dict[str, Any]] = field(default_factory=dict, hash=False)
+    """By indicator, the fields of this cell's `Printed`. Not in `Options`: each run reads those."""
 
 
 @dataclass(frozen=True)

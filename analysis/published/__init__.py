@@ -1,0 +1,1 @@
+"""Comparing a study with the values that a paper prints."""
