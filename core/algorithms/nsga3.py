@@ -29,5 +29,6 @@ class Nsga3(ReferenceGuided):
         g = scaled(f, ideal, intercepts(shifted(f, ideal), np.ones(len(ideal))))
         niche, _ = associate(g, self.directions)
         _, off = distances(g, self.directions, niche)
-        turn = niching_turns(run.bits, niche, off, front < front.max(), run.size)
+        settled = front < front[front.argmax()]  # On short arrays, quicker than max().
+        turn = niching_turns(run.bits, niche, off, settled, run.size)
         self.population = union[rows[best_at_random(run.bits, turn, run.size)]]

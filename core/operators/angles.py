@@ -11,7 +11,10 @@ from paretolab.core.jit import inlined, kernel
 
 GROUP = 5
 """Objectives taken in one sweep over the columns."""
+Group = tuple[float, float, float, float, float]
 _LANES = 8
+_BLOCK = 256
+"""Points whose columns stay in the first-level cache while all directions pass by."""
 
 
 @inlined
@@ -51,12 +54,22 @@ def unit_columns(g: Matrix) -> Matrix:
 def cosines_into(columns: Matrix, others: Matrix, i: int, count: int, out: Vector) -> None:
     """The cosines of column `i` of `others` with the first `count` `columns`; exactly symmetric."""
     for m in range(0, len(columns), GROUP):
-        a, b, c = others[m, i], others[m + 1, i], others[m + 2, i]
-        d, e = others[m + 3, i], others[m + 4, i]
+        factors = _group(others, m, i)
         for j in range(count):
-            near = a * columns[m, j] + b * columns[m + 1, j]
-            far = c * columns[m + 2, j] + d * columns[m + 3, j] + e * columns[m + 4, j]
-            out[j] = near + far + out[j] if m else near + far
+            part = _group_product(factors, columns, m, j)
+            out[j] = part + out[j] if m else part
+
+
+@inlined
+def _group(columns: Matrix, m: int, i: int) -> Group:
+    return columns[m, i], columns[m + 1, i], columns[m + 2, i], columns[m + 3, i], columns[m + 4, i]
+
+
+@inlined
+def _group_product(factors: Group, columns: Matrix, m: int, j: int) -> float:
+    a, b, c, d, e = factors
+    near = a * columns[m, j] + b * columns[m + 1, j]
+    return float(near + (c * columns[m + 2, j] + d * columns[m + 3, j] + e * columns[m + 4, j]))
 
 
 @inlined
@@ -74,18 +87,32 @@ def associate(g: Matrix, directions: Matrix) -> tuple[Indices, Vector]:
 
     `directions` come from `unit_columns`. A zero row is at a right angle to all of them.
     """
-    points, count = unit_columns(g), directions.shape[1]
     nearest, cosine = np.empty(len(g), np.int64), np.empty(len(g))
-    row = aligned_zeros(count)
-    patterns = row.view(np.int64)
-    for i in range(len(g)):
-        cosines_into(directions, points, i, count, row)
-        best, first = largest(patterns, count), count
-        for j in range(count):
-            first = min(first, j if patterns[j] == best else count)
-        nearest[i] = first if first < count else 0
-        cosine[i] = min(row[nearest[i]], 1.0)
+    for start in range(0, len(g), _BLOCK):
+        block = g[start : start + _BLOCK]
+        chosen, best = _nearest_directions(unit_columns(block), directions)
+        for i in range(len(block)):
+            nearest[start + i], cosine[start + i] = chosen[i], min(best[i], 1.0)
     return nearest, cosine
+
+
+@kernel
+def _nearest_directions(points: Matrix, directions: Matrix) -> tuple[Vector, Vector]:
+    """Two directions at a time pass all points, whose last group is summed as they are compared."""
+    last, count = len(points) - GROUP, points.shape[1]
+    best, chosen = aligned_zeros(count), aligned_zeros(count)
+    even_sums, odd_sums, leading = aligned_zeros(count), aligned_zeros(count), points[:last]
+    for j in range(0, directions.shape[1], 2):
+        cosines_into(leading, directions, j, count, even_sums)
+        cosines_into(leading, directions, j + 1, count, odd_sums)
+        even_factors, odd_factors = _group(directions, last, j), _group(directions, last, j + 1)
+        for i in range(count):
+            even = _group_product(even_factors, points, last, i) + even_sums[i]
+            odd = _group_product(odd_factors, points, last, i) + odd_sums[i]
+            cosine, winner = (odd, j + 1.0) if odd > even else (even, j + 0.0)
+            chosen[i] = winner if cosine > best[i] else chosen[i]
+            best[i] = cosine if cosine > best[i] else best[i]
+    return chosen, best
 
 
 @kernel

@@ -57,3 +57,13 @@ def test_niche_fronts_are_those_of_the_full_relation(g, niche):
 def test_equal_sums_never_dominate():
     g = np.array([[1, 2], [2, 1], [1, 2], [0, 0], [0, 0]], float)
     assert niche_fronts(g, lambda _: 0.0).tolist() == [1, 1, 1, 0, 0]
+
+
+@pytest.mark.parametrize("objectives", [3, 5, 11])
+def test_association_of_many_points_takes_the_first_of_equal_directions(objectives):
+    rng = np.random.default_rng(objectives)
+    g, distinct = rng.random((600, objectives)), rng.random((7, objectives))
+    cosines = g @ distinct.T / np.outer(np.linalg.norm(g, axis=1), np.linalg.norm(distinct, axis=1))
+    nearest, cosine = associate(g, unit_columns(distinct.repeat(3, axis=0)))
+    assert np.array_equal(nearest, 3 * cosines.argmax(axis=1))
+    assert cosine == pytest.approx(cosines.max(axis=1), abs=1e-14)
