@@ -1,0 +1,94 @@
+"""Our algorithms beside pymoo's and pygmo's, and our estimated hypervolume beside moocore's."""
+
+import statistics
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import moocore
+import numpy as np
+
+import paretolab as pl
+from benchmarks.measuring import REPEATS, Timed, in_turns, print_table, verdict
+from benchmarks.rivals import run_pygmo, run_pymoo
+from benchmarks.workloads import (
+    MANY_OBJECTIVES,
+    OF_THE_ADCEA_PAPER,
+    THEIR_TARGET,
+    Final,
+    Workload,
+    microseconds,
+)
+from paretolab.core.operators.reference_vectors import reference_vectors, unit_length
+
+PEERS = {"pymoo": run_pymoo, "pygmo": run_pygmo}
+CONTESTS = (
+    ("nsga2", Workload("zdt1", 2, 100, 250), {"pymoo": 70, "pygmo": 6}, ()),
+    ("nsga3", MANY_OBJECTIVES, {"pymoo": 60, "pygmo": 8}, OF_THE_ADCEA_PAPER),
+    ("rvea", Workload("wfg4", 10, 275, 100), {"pymoo": 20}, ()),
+    ("spea2", Workload("zdt1", 2, 100, 100), {"pymoo": 30}, ()),
+    ("moead", Workload("dtlz2", 5, 210, 30), {"pymoo": 300, "pygmo": 1.5}, ()),
+)
+"""The algorithm, its work, the targets, and others of ours that are held against pymoo's run."""
+VOLUME_TARGET = 3
+
+NOTES = f"""\
+CPU time on one core, the median of {REPEATS} runs taken in turns after a warm-up; HV is their mean.
+Sizes are population × generations, and a ratio compares the time for each evaluation.
+
+- Each side evaluates its own implementation of the problem. Duplicate removal is off.
+- pymoo draws tournaments without replacement, and so converges a little faster on short runs.
+- The peers' SBX is the bounded one, and ours the clipped default.
+- pygmo's NSGA-III takes multiples of 4, so it has 212 members for the 210 directions.
+- pygmo's MOEA/D varies by differential evolution. The budget is short as pymoo's is slow.
+"""
+
+
+def contest(
+    algorithm: str, work: Workload, targets: dict[str, float], guests: Sequence[str]
+) -> Iterator[Sequence[object]]:
+    ours = {name: partial(work.run, name) for name in (algorithm, *guests)}
+    timed = in_turns(ours | {peer: partial(PEERS[peer], work, algorithm) for peer in targets})
+    volume = {name: mean_volume(side, work) for name, side in timed.items()}
+    pairs = [(algorithm, peer, target) for peer, target in targets.items()]
+    for name, peer, target in pairs + [(guest, "pymoo", THEIR_TARGET) for guest in guests]:
+        ratio = microseconds(timed[peer]) / microseconds(timed[name])
+        yield (
+            f"{pl.algorithm(name).title}, {work}",
+            f"{peer} {pl.algorithm(algorithm).title}",
+            *comparison(timed[name].seconds, timed[peer].seconds, ratio, target),
+            f"{volume[name]:.4f}",
+            f"{volume[peer]:.4f}",
+        )
+
+
+def mean_volume(side: Timed[Final], work: Workload) -> float:
+    return statistics.fmean(pl.measure("hv", final.f, work.problem) for final in side.outcomes)
+
+
+def estimated_volume() -> Sequence[object]:
+    """Both estimate the volume of an even sample of DTLZ2's front, as a share of its box."""
+    points, corner = unit_length(reference_vectors(275, 10)) / 1.1, np.ones(10)
+    ours, theirs = in_turns(
+        {
+            "ours": lambda _: pl.measure("hv", points, reference=corner.tolist()),
+            "theirs": lambda _: moocore.hv_approx(points, ref=corner),
+        }
+    ).values()
+    return (
+        "Estimated HV, 275 points, 10 objectives, 10⁶ samples",
+        "`moocore.hv_approx`, defaults",
+        *comparison(ours.seconds, theirs.seconds, theirs.seconds / ours.seconds, VOLUME_TARGET),
+        *(f"{statistics.fmean(side.outcomes):.4f}" for side in (ours, theirs)),
+    )
+
+
+def comparison(ours: float, theirs: float, ratio: float, target: float) -> Sequence[str]:
+    goal = f"{target} {verdict(ratio >= target)}"
+    return f"{ours * 1e3:,.1f}", f"{theirs * 1e3:,.0f}", f"{ratio:.1f}", goal
+
+
+def main() -> None:
+    rows = [row for entry in CONTESTS for row in contest(*entry)]
+    header = ("Work", "Peer", "Our ms", "Peer's ms", "Ratio", "Target", "Our HV", "Peer's HV")
+    print_table(header, [*rows, estimated_volume()])
+    print(NOTES)
