@@ -50,5 +50,5 @@ def draw_boxes(samples: Sequence[tuple[Series, Vector]], axis: str, caption: Cap
     axes.set_xlabel(wrapped(axis + (", log scale" if logarithmic else ""), 46))
     axes.grid(axis="x")
     marks = "one mark per run" if every_run else "marks for the runs beyond"
-    note = f"Median and quartiles; whiskers to the last run within 1.5 IQR; {marks}."
+    note = f"Median and quartiles; whiskers within 1.5 IQR; {marks}."
     return sheet.finish(caption.with_notes(note))

@@ -18,6 +18,7 @@ from paretolab.analysis.figures.series import Series
 from paretolab.analysis.figures.sheet import Caption, Sheet
 from paretolab.analysis.figures.space import Space
 from paretolab.analysis.figures.stored_space import bare_space, front_of, region_of
+from paretolab.analysis.tables.building import NO_FEASIBLE_POINT
 from paretolab.analysis.titles import indicator_title, instance_title
 from paretolab.analysis.words import counted, joined
 from paretolab.core.arrays import Matrix, Vector
@@ -147,7 +148,7 @@ class InstanceFigures:
         title = instance_title(self._instance)
         reasons = "; ".join(f"{joined(labels)}: {reason}" for reason, labels in lacking.items())
         if not found:
-            raise InputError(f"there is nothing to draw for {title}. {reasons}")
+            raise InputError(f"nothing to draw for {title}. {reasons}")
         notes = [f"Not shown: {reasons}."] if lacking else []
         notes += self._gaps(shown, indicator)
         notes += self._columns.notes([entry.label for entry in self._entries])
@@ -158,13 +159,15 @@ class InstanceFigures:
         for entry in entries:
             samples = self._samples[entry.id]
             sample = samples[indicator or next(iter(samples))]
-            unfinished += entry.runs - sample.results - len(sample.failed)
+            # A stored run may still wait for its value of an indicator that was added later.
+            ready = len(sample.scores) if indicator and sample.scores else sample.results
+            unfinished += max(0, entry.runs - ready - len(sample.failed))
             undefined = len(sample.scores) - len(sample.values) if indicator else 0
             for word, count in (("Failed", len(sample.failed)), ("Undefined", undefined)):
                 if count:
                     label = self._columns[entry.label].label
                     left_out[word].append(f"{counted(count, 'run')} of {label}")
-        if unfinished > 0:
+        if unfinished:
             yield f"Provisional: {counted(unfinished, 'run')} unfinished."
         elif not self._instance.front_is_final:
             yield "Provisional: the pooled front may still change."
@@ -208,7 +211,7 @@ class InstanceFigures:
         if not runs:
             raise _LackingError(self._why_no_result(entry, "only values were imported"))
         if not any(map(len, runs)):
-            raise _LackingError("no feasible point was found")
+            raise _LackingError(NO_FEASIBLE_POINT)
         return runs
 
     def _counted_points(self, data: bytes) -> Matrix:
@@ -224,7 +227,10 @@ class InstanceFigures:
 
     def _why_no_value(self, entry: Entry, indicator: str) -> str:
         name, scores = self._name(indicator), self._samples[entry.id][indicator].scores
-        reason = f"is undefined, as {scores[0].note[:200]}" if scores else "has no value yet"
+        no_pool = self._instance.measures[indicator].indicator_id is None
+        reason = "has no value yet"
+        if scores or (no_pool and self._instance.front_is_final):
+            reason = f"is undefined, as {scores[0].note[:200] if scores else NO_FEASIBLE_POINT}"
         return self._why_no_result(entry, f"{name} {reason}")
 
     def _why_no_curve(self, entry: Entry, indicator: str) -> str:

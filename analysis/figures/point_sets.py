@@ -65,7 +65,8 @@ def draw_sets(
     """In a plane or a cube, or in parallel coordinates if asked or above three objectives."""
     panels = Panels(space, sets, parallel)
     for axes, each in panels:
-        panels.view.points(axes, each.points, Look(each.series.colour, each.series.marker), "set")
+        look = Look(each.series.colour, each.series.marker, 4 if len(each.points) < 60 else 3)
+        panels.view.points(axes, each.points, look, "set")
     return panels.finish(caption)
 
 

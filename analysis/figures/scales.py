@@ -3,11 +3,12 @@
 import math
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.ticker import LogLocator, NullFormatter, NullLocator
 
 from paretolab.core.arrays import Vector
 
 _WIDE_RATIO = 50
+_MOST_WITH_MINOR_TICKS = 1e4
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -21,7 +22,9 @@ def fit_scale(axes: Axes, which: str, values: Vector) -> bool:
         return False
     axes.set(**{f"{which}scale": "log"})
     axis.set_major_locator(LogLocator(numticks=7))
-    axis.set_minor_locator(NullLocator())
+    few = values.max() < _MOST_WITH_MINOR_TICKS * values.min()
+    axis.set_minor_locator(LogLocator(subs=range(2, 10), numticks=9) if few else NullLocator())
+    axis.set_minor_formatter(NullFormatter())
     axis.set_major_formatter(_power_of_ten)
     return True
 

@@ -26,7 +26,8 @@ PRINT_DPI = 300
 MOST_PANELS = 60
 _NARROWEST = 4.2
 _GAP = 0.06
-_COLUMNS_PER_INCH = 17
+_MARGIN = 0.1
+_CHARACTERS_PER_EM = 1.85
 # Without dates, the same results give the same bytes.
 _METADATA: dict[Format, dict[str, None]] = {
     "png": {},
@@ -105,22 +106,20 @@ class Sheet(Figure):
         FigureCanvasAgg(self)
         self.caption = caption
         width, height = self.get_size_inches()
-        bottom = _GAP
+        bottom = top = _GAP
         if caption.notes:
-            notes = wrapped(" ".join(caption.notes), int((width - 0.2) * _COLUMNS_PER_INCH))
-            text = self.text(0.1, bottom, notes, size=7, color=INK, va="bottom", linespacing=1.3)
-            text.set_transform(self.dpi_scale_trans)
-            bottom += self._inches(text)[1] + _GAP
+            notes = self.text(_MARGIN, bottom, " ".join(caption.notes), size=7, color=INK)
+            bottom += self._fit(notes, width) + _GAP
         if legend:
             bottom += self._add_legend(legend, width, bottom)
-        top = _GAP
         if caption.title:
-            words = wrapped(caption.title, int(width * 10))
-            title = self.text(width / 2, bottom + height, words, ha="center", va="bottom", size=10)
-            title.set_transform(self.dpi_scale_trans)
-            top += self._inches(title)[1]
+            title = self.text(
+                width / 2, bottom + height + _GAP, caption.title, ha="center", size=10
+            )
+            top += self._fit(title, width) + _GAP
         total = bottom + height + top
         self.set_size_inches(width, total)
+        self._anchor_to_figure()
         # Laid out once and for all: a figure with a layout engine is drawn twice at each saving.
         ConstrainedLayoutEngine(
             rect=(0, bottom / total, 1, height / total), w_pad=0.07, h_pad=0.06
@@ -144,6 +143,18 @@ class Sheet(Figure):
 
     def _repr_png_(self) -> bytes:
         return self.to_bytes("png", 120)
+
+    def _fit(self, text: Text, width: float) -> float:
+        """Break a text that is placed in inches into lines that fit. Returns its height."""
+        text.set(transform=self.dpi_scale_trans, verticalalignment="bottom", linespacing=1.3)
+        words, room = text.get_text(), width - 2 * _MARGIN
+        columns = int(room * _CHARACTERS_PER_EM * 72 / float(text.get_fontsize()))
+        while True:
+            text.set_text(wrapped(words, columns))
+            across, height = self._inches(text)
+            if across <= room:
+                return height
+            columns = int(columns * min(room / across, 0.95))
 
     def _add_legend(self, entries: Legend, width: float, bottom: float) -> float:
         """In as many columns as fit. Returns its height."""
@@ -170,6 +181,15 @@ class Sheet(Figure):
                 return height
             legend.remove()
             rows = max(rows + 1, int(rows * across / width))
+
+    def _anchor_to_figure(self) -> None:
+        """What stays placed in inches would slip when the figure is cropped, as notebooks do."""
+        size = self.get_size_inches()
+        for text in self.texts:
+            text.set(position=text.get_position() / size, transform=self.transFigure)
+        for legend in self.legends:
+            anchor = legend.get_bbox_to_anchor().p0 / (size * self.dpi)
+            legend.set_bbox_to_anchor(tuple(anchor), self.transFigure)
 
     def _inches(self, artist: Artist) -> tuple[float, float]:
         box = artist.get_window_extent()

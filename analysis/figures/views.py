@@ -17,11 +17,12 @@ from paretolab.analysis.figures.sheet import INK
 from paretolab.analysis.figures.space import Region, Space
 from paretolab.core.arrays import Matrix, Vector
 
-_FRONT, _FRONT_BAND, _REGION = "#C8C8C8", "#E8E8E8", "#F0E442"
-_STAR: dict[str, Any] = {"marker": "*", "markersize": 11, "color": "k", "mec": "w", "mew": 0.6}
+_FRONT, _FRONT_BAND, _REGION = "#C8C8C8", "#E8E8E8", "#F5EDA6"
+# Hollow, since a whole set may be smaller than the star.
+_STAR: dict[str, Any] = {"marker": "*", "markersize": 12, "color": "k", "mfc": "none", "mew": 0.9}
 # More marks than this go into a vector file as one picture.
 _MOST_VECTOR_MARKS = 2000
-_SHARED_WITHIN = 3
+_SHARED_WITHIN = 2
 _UNLIKE_SCALES = 1000
 
 
@@ -31,7 +32,7 @@ class Look:
 
     colour: str
     marker: str = "o"
-    size: float = 3.2
+    size: float = 3.0
     hollow: bool = False
     """A ring around points, or a dashed line over lines, that are drawn already."""
 
@@ -98,7 +99,7 @@ class Plane(View):
     def region(self, axes: Any, region: Region, bounds: Matrix) -> tuple[Artist, str]:
         (left, bottom), (right, top) = _padded(bounds)
         corners = np.array([[left, bottom], [left, top], [right, bottom], [right, top]])
-        look = {"facecolor": to_rgba(_REGION, 0.25), "edgecolor": INK, "lw": 0.5, "ls": "--"}
+        look = {"facecolor": to_rgba(_REGION, 0.5), "edgecolor": INK, "lw": 0.5, "ls": "--"}
         (patch,) = axes.fill(*region.outline(corners).T, **look, zorder=0, gid="region")
         return patch, "Preferred region"
 
@@ -142,7 +143,7 @@ class Parallel(View):
 
     def prepare(self, axes: Any, bounds: Matrix) -> None:
         axes.set_xlim(0.7, self.space.objectives + 0.3)
-        axes.grid(axis="x")
+        axes.grid(axis="x", color=_FRONT)
         if self.scaled:
             self._ranges[axes] = bounds
             self._label_ranges(axes, bounds)
@@ -202,7 +203,7 @@ class Parallel(View):
         for x, low, high in zip(self._x, *bounds, strict=True):
             digits = next((n for n in range(3, 17) if f"{low:.{n}g}" != f"{high:.{n}g}"), 3)
             for value, height, side in ((low, -0.03, "top"), (high, 1.03, "bottom")):
-                number = f"{value:.{digits}g}"
+                number = f"{value:z.{digits}g}"
                 axes.text(x, height, number, ha="center", va=side, size=6.5, rotation=turn)
 
     def _squeezes(self, common: Matrix) -> bool:

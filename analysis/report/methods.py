@@ -152,13 +152,14 @@ def _algorithms(layout: Layout, columns: Columns) -> Listing:
         for row in layout.instances:
             if entry := row.entries.get(label):
                 given = None if entry.imported else entry.specification["algorithm"]
-                words = f"{given['name']}: {_settings(given)}" if given else "imported"
+                words = _value("algorithm", given) if given else "imported"
                 places[words].append(instance_title(row))
         for words, titles in places.items():
             where = "all" if len(titles) == len(layout.instances) else "; ".join(titles)
             rows.append([columns[label].label, words, where])
-    caption = "Algorithms. A parameter shown as default is left to the method's own rule."
-    return Listing(caption, ["Algorithm", "Settings", "Instances"], rows)
+    return Listing(
+        "Algorithms, with all their parameters.", ["Algorithm", "Settings", "Instances"], rows
+    )
 
 
 def _problems(layout: Layout) -> Listing:
@@ -198,10 +199,16 @@ def _environments(environments: Sequence[tuple[Mapping[str, str], int]]) -> List
 
 def _settings(specification: Mapping[str, Any]) -> str:
     return ", ".join(
-        f"{key} = {'default' if value is None else json.dumps(value, ensure_ascii=False)}"
-        for key, value in specification.items()
-        if key != "name"
+        f"{key} = {_value(key, value)}" for key, value in specification.items() if key != "name"
     )
+
+
+def _value(key: str, value: object) -> str:
+    if value is None:
+        return "1/variables" if key == "mutation_probability" else "default"
+    if isinstance(value, dict) and "name" in value:
+        return f"{value['name']} ({_settings(value)})".removesuffix(" ()")
+    return json.dumps(value, ensure_ascii=False)
 
 
 def _span(numbers: Iterable[int]) -> str:

@@ -11,6 +11,7 @@ from markupsafe import Markup
 
 from paretolab.analysis.outputs import FilePath, output_file
 from paretolab.analysis.tables.grid import printable
+from paretolab.analysis.titles import instance_title, problem_title
 from paretolab.analysis.words import counted
 
 _TEMPLATES = Path(__file__).with_name("templates")
@@ -34,7 +35,9 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     style, script = ((_TEMPLATES / f"page.{end}").read_text("utf-8") for end in ("css", "js"))
-    environment.filters |= {"counted": counted, "printable": printable}
+    environment.filters |= {
+        each.__name__: each for each in (counted, printable, problem_title, instance_title)
+    }
     environment.globals |= {
         "style": Markup(style),
         "script": Markup(script),

@@ -30,7 +30,7 @@ def picture(draw: Callable[[], Sheet], subject: str, dense: bool = False) -> Pic
     try:
         sheet = draw()
     except InputError as error:
-        return Picture(f"{subject}: {error.cause}.")
+        return Picture(f"{error.cause[:1].upper()}{error.cause[1:]}.")
     # An SVG's text is set in the browser's fonts, which may know more characters than ours.
     if dense and not sheet.missing_glyphs():
         kind, data = "png", _palette_png(sheet)

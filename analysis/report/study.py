@@ -14,7 +14,7 @@ from paretolab.analysis.report.verdicts import Verdict, verdict
 from paretolab.analysis.tables.building import build_table
 from paretolab.analysis.tables.grid import Grid, grid_of
 from paretolab.analysis.tables.table import Table
-from paretolab.analysis.titles import indicator_title, instance_title
+from paretolab.analysis.titles import indicator_title
 from paretolab.storage.database import Database
 from paretolab.storage.environments import read_environments
 from paretolab.storage.layout import Instance, read_layout
@@ -59,7 +59,7 @@ class StudyReport:
         self.done, self.failed = counts.get("done", 0), counts.get("failed", 0)
         self.provisional = any(means.provisional for means, _ in tables)
         self.indicators = [self._indicator(*pair) for pair in tables]
-        self.instances = [(instance_title(row), row) for row in layout.instances[:_MOST_INSTANCES]]
+        self.instances = layout.instances[:_MOST_INSTANCES]
         self.indicators_drawn = min(len(tables), _MOST_INDICATORS)
         self.errors = _by_error(failed)
         self.methods = methods(layout, self.columns, environments)

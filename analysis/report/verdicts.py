@@ -80,14 +80,18 @@ def _by_ranks(ranking: Ranking, level: float, names: dict[str, str]) -> tuple[st
         return "The tests show no overall winner.", f"{lead}, but {doubt}."
     behind = [label for label in ranks if ranking.nemenyi[leader][label] < level]
     level_with = [label for label in ranks if label not in behind and label not in leaders]
-    grounds = f"{lead}, and the ranks differ ({friedman}). At the {level:g} level, Nemenyi's test "
-    ahead = f"puts {'it' if len(leaders) == 1 else 'them'} ahead of "
-    grounds += ahead + joined(names[label] for label in behind) if behind else "separates no pair"
-    if behind and level_with:
-        grounds += f", but not of {joined(names[label] for label in level_with)}"
-    if len(behind) == len(ranks) - 1:
-        return f"{names[leader]} ranks first, significantly ahead of all others.", f"{grounds}."
-    return "The tests show no single overall winner.", f"{grounds}."
+    them = "it" if len(leaders) == 1 else "them"
+    found = "tells no pair apart"
+    if behind:
+        found = f"puts {them} ahead of {joined(names[label] for label in behind)}"
+        if level_with:
+            found += f", but not of {joined(names[label] for label in level_with)}"
+    grounds = f"{lead} ({friedman}). At the {level:g} level, Nemenyi's test {found}."
+    if len(leaders) > 1:
+        return "The tests show no overall winner.", grounds
+    if level_with:
+        return f"{names[leader]} ranks first, but not significantly ahead of all others.", grounds
+    return f"{names[leader]} ranks first, significantly ahead of all others.", grounds
 
 
 def _comparison(table: TableData, label: str, names: dict[str, str]) -> str:
@@ -98,12 +102,12 @@ def _comparison(table: TableData, label: str, names: dict[str, str]) -> str:
         reason = "there are too few runs" if compared else "no problem has values of both"
         return f"{names[label]} cannot be tested against {baseline}: {reason}."
     sentence = (
-        f"{names[label]} is significantly better than {baseline} on {marks.count('+')} of "
-        f"{counted(len(table.rows), 'problem')}, significantly worse on {marks.count('-')}, "
-        f"and not significantly different on {marks.count('=')}"
+        f"{names[label]} against {baseline}, on {counted(len(table.rows), 'problem')}: "
+        f"significantly better on {marks.count('+')}, significantly worse on {marks.count('-')}, "
+        f"no significant difference on {marks.count('=')}"
     )
     if untested := len(table.rows) - len(marks):
-        sentence += f"; on {untested} there are too few values for a test"
+        sentence += f", too few values for a test on {untested}"
     return f"{sentence}."
 
 
