@@ -8,6 +8,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from paretolab.analysis.tables.table import Table as Table
     from paretolab.core.algorithms.base import Algorithm as Algorithm
     from paretolab.core.errors import InputError as InputError
     from paretolab.core.errors import ParetolabError as ParetolabError
@@ -38,6 +39,7 @@ _HOMES = {
     "Result": "core.result",
     "RunError": "core.errors",
     "ServiceError": "core.errors",
+    "Table": "analysis.tables.table",
     "UndefinedError": "core.errors",
     "algorithm": "minimizing",
     "boundary_levels": "core.indicators.boundary",

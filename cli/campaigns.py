@@ -34,11 +34,11 @@ def run(
 
 
 @app.command()
-def plan(study: Study, db: Db = None) -> None:
+def plan(study: Study, db: Db = None, broker: BrokerUrl = None) -> None:
     """Check a study, count its runs and estimate its time."""
     from paretolab.workers.local_pool import job_count
 
-    print(words.plan_text(open_lab(db).plan(study), job_count(None)))
+    print(words.plan_text(open_lab(db, broker).plan(study), job_count(None)))
 
 
 @app.command()
@@ -111,9 +111,10 @@ def retry(name: Name, db: Db = None, broker: BrokerUrl = None) -> None:
 def replay(
     run: Annotated[str, typer.Argument(metavar="RUN", help="A run's key or seed, from `export`.")],
     db: Db = None,
+    broker: BrokerUrl = None,
     plugin: Plugins = None,
 ) -> None:
     """Compute a stored run again, and compare bit for bit."""
-    replayed = open_lab(db).replay(run, plugins=plugin or ())
+    replayed = open_lab(db, broker).replay(run, plugins=plugin or ())
     print(replayed)
     raise typer.Exit(0 if replayed.identical else 1)

@@ -55,6 +55,6 @@ def health(
 
 
 @database.command()
-def upgrade(db: Db = None) -> None:
+def upgrade(db: Db = None, broker: BrokerUrl = None) -> None:
     """Bring the schema up to date. Stop the services first."""
-    print(f"the database has the current schema, {open_lab(db).upgrade()}")
+    print(f"the database has the current schema, {open_lab(db, broker).upgrade()}")

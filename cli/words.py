@@ -73,5 +73,7 @@ def plan_text(plan: "Plan", cores: int) -> str:
 
 def _printable(text: str) -> str:
     """A program's output may hold control characters, which would steer the terminal."""
-    shown = "".join(sign if sign.isprintable() else " " for sign in text)
+    from paretolab.analysis.tables.grid import printable
+
+    shown = printable(text)
     return shown if len(shown) <= 400 else shown[:400] + "…"

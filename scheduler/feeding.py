@@ -1,5 +1,6 @@
 """Keeping workers fed: a short window of messages for each kind of worker, shared fairly."""
 
+import time
 import uuid
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -15,6 +16,7 @@ from paretolab.storage.processes import Process
 
 _MESSAGE_SECONDS = 1.0
 _LOCAL_BATCH_SECONDS = 0.5
+_SLOW_LOOK_SECONDS = 0.05
 _CLAIMED_WITHIN_SECONDS = 3.0
 """A run whose message left Redis this long ago, and which is still unclaimed, counts as lost."""
 
@@ -35,6 +37,7 @@ class Feeder:
     def __init__(self, db: Database, queues: Queues, study_id: int | None = None) -> None:
         self._db, self._queues, self._study_id = db, queues, study_id
         self._unfit: dict[tuple[str, int], tuple[str, list[int]]] = {}
+        self._resting_until: dict[tuple[str, int], float] = {}
 
     def feed(self, heard_within: float) -> int:
         """Fill each queue's window, and return the number of messages sent."""
@@ -79,9 +82,7 @@ class Feeder:
         line, load = {}, {}
         for demand in backlog.demands(connection, self._study_id):
             unfit = self._unfit_entries(connection, worker, demand)
-            source = partial(
-                backlog.waiting_runs, connection, demand.study_id, except_entries=unfit
-            )
+            source = partial(self._waiting, connection, worker, demand, unfit)
             line[demand], load[demand] = batches(source, _MESSAGE_SECONDS, slots), demand.in_flight
         while line:
             demand = min(line, key=load.__getitem__)
@@ -89,6 +90,18 @@ class Feeder:
             if batch := next(own, None):
                 yield demand, batch
                 line[demand], load[demand] = own, load[demand] + 1
+
+    def _waiting(
+        self, connection: Connection, worker: Process, demand: Demand, unfit: list[int], limit: int
+    ) -> list[WaitingRun]:
+        """Passing over a million unfit runs is slow, and must not hold up the other queues."""
+        pair, began = (str(worker.queue), demand.study_id), time.monotonic()
+        if began < self._resting_until.get(pair, 0.0):
+            return []
+        waiting = backlog.waiting_runs(connection, demand.study_id, limit, unfit)
+        if unfit and (seconds := time.monotonic() - began) > _SLOW_LOOK_SECONDS:
+            self._resting_until[pair] = began + min(10 * seconds, 10.0)
+        return waiting
 
     def _unfit_entries(self, connection: Connection, worker: Process, demand: Demand) -> list[int]:
         pair = (str(worker.queue), demand.study_id)

@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from paretolab.analysis.upkeep import refresh_statistics
 from paretolab.core.errors import InputError, ServiceError
@@ -40,12 +41,15 @@ class Scheduler:
     ) -> None:
         self._db, self._lease, self._study_id = db, lease, study_id
         self._feeder = queues and Feeder(db, queues, study_id)
-        self._process = Process()
+        self._process = Process("scheduler" if study_id is None else "stand-in")
         self._in_charge = True
         self._in_touch_since = self._last_in_touch = time.time()
         self._complained_at = -_COMPLAIN_EVERY_SECONDS
         self._recover = Paced(self._recover_runs, 0.5, share=0.1)
-        self._analyse = Paced(self._follow_results, 2.0, share=0.2 if study_id is None else 0.02)
+        self._renew_pools = Paced(partial(renew_pools, db, study_id), 2.0)
+        # A stand-in's time is taken from the runs on its machine.
+        share = 0.2 if study_id is None else 0.02
+        self._analyse = Paced(partial(refresh_statistics, db), 2.0, share)
 
     def serve(self, stopping: Callable[[], bool]) -> None:
         """Work through any outage, until `stopping` says so."""
@@ -60,6 +64,7 @@ class Scheduler:
         """Do what is due, and return the seconds until the next tick."""
         try:
             self._recover()
+            self._renew_pools()
             self._analyse()
             sent = self._feeder.feed(self._lease) if self._feeder and self._in_charge else 0
         except endured as error:
@@ -90,15 +95,12 @@ class Scheduler:
                 log.warning("took back %d runs from silent workers", lost)
 
     def _take_charge(self) -> bool:
-        if self._study_id is None:
+        if self._feeder is not None:
             processes.report_alive(self._db, self._process)
+        if self._study_id is None:
             return True
         with self._db.read() as connection:
             heard = processes.live_processes(
                 self._db, connection, _SCHEDULER_HEARD_WITHIN_SECONDS, with_code=False
             )
-        return all(process.slots for process in heard)
-
-    def _follow_results(self) -> None:
-        renew_pools(self._db, self._study_id)
-        refresh_statistics(self._db)
+        return not any(process.role == "scheduler" for process in heard)

@@ -12,6 +12,7 @@ from paretolab.storage.progress import Failure
 from paretolab.storage.studies import StoredStudy
 
 _HEARD_WITHIN_SECONDS = 10.0
+_STALL_SECONDS = 10.0
 _FAILURES_LISTED = 100
 
 
@@ -75,7 +76,7 @@ def study_status(db: Database, study: StoredStudy) -> Status:
             left / rate if rate else None,
             [WorkerStatus(each.name, each.slots, busy.get(each.id, 0)) for each in workers],
             progress.failures(connection, study.id, _FAILURES_LISTED),
-            _obstacles(connection, study, heard) if active else [],
+            _obstacles(db, connection, study, heard, idle=not busy) if active else [],
         )
 
 
@@ -86,19 +87,38 @@ def _counts(by_state: dict[str, int], study: StoredStudy) -> RunCounts:
     return RunCounts(sum(by_state.values()), waiting - cancelled, running, done, failed, cancelled)
 
 
-def _obstacles(connection: Connection, study: StoredStudy, heard: list[Process]) -> list[str]:
-    if not any(process.slots for process in heard):
+def _obstacles(
+    db: Database, connection: Connection, study: StoredStudy, heard: list[Process], idle: bool
+) -> list[str]:
+    roles = {process.role for process in heard}
+    if not roles & {"worker", "pool"}:
         return ["no worker is running: use `paretolab run`, or start `paretolab worker`"]
+    if "worker" not in roles:
+        return []
+    notes, impossible = _misfit_notes(connection, study, heard)
+    if not roles & {"scheduler", "stand-in"}:
+        notes.append("no scheduler is running: start `paretolab scheduler`")
+    elif (
+        idle
+        and not impossible
+        and progress.quiet_seconds(db, connection, study.id) > _STALL_SECONDS
+    ):
+        notes.append(
+            "runs are waiting and no worker takes them: check that Redis is up, and that the "
+            "scheduler and the workers were given the same broker"
+        )
+    return notes
+
+
+def _misfit_notes(
+    connection: Connection, study: StoredStudy, heard: list[Process]
+) -> tuple[list[str], int]:
+    """Also returns how many runs no worker can do."""
     kinds = defaultdict(list)
     for process in heard:
-        if process.queue is not None:
+        if process.role == "worker":
             kinds[process.queue].append(process)
-    if not kinds:
-        return []
-    notes = []
-    if all(process.slots for process in heard) and not backlog.has_work_out(connection, study.id):
-        notes.append("no scheduler is running: start `paretolab scheduler`")
-    needs = backlog.entry_codes(connection, study.id)
+    notes, needs = [], backlog.entry_codes(connection, study.id)
     unfit_for_all = set(needs)
     for workers in kinds.values():
         unfit = {e: why for e, needed in needs.items() if (why := misfits(needed, workers[0].code))}
@@ -107,9 +127,9 @@ def _obstacles(connection: Connection, study: StoredStudy, heard: list[Process])
             who = workers[0].name + (f" (and {len(workers) - 1} more)" if workers[1:] else "")
             reasons = sorted({reason for why in unfit.values() for reason in why})[:5]
             notes.append(f"worker {who} leaves {count:,} runs to others: it {', '.join(reasons)}")
-    if count := progress.pending_in(connection, study.id, unfit_for_all):
+    if impossible := progress.pending_in(connection, study.id, unfit_for_all):
         notes.append(
-            f"no worker can do {count:,} of the runs: start one with the same version of "
+            f"no worker can do {impossible:,} of the runs: start one with the same version of "
             "paretolab and the study's plugins (`--plugin`)"
         )
-    return notes
+    return notes, impossible

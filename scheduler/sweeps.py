@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -41,7 +42,7 @@ def checked_label(label: object, key: str = "label") -> str:
         raise InputError(f"should be some text, not {label!r}", key)
     if len(label) > _LONGEST_LABEL:
         raise InputError(f"is longer than {_LONGEST_LABEL} characters", key)
-    if any(sign < " " or "\x7f" <= sign < "\xa0" for sign in label):
+    if any(unicodedata.category(sign) in ("Cc", "Cs") for sign in label):
         raise InputError(f"{label!r} holds a line break or another control character", key)
     return label.strip()
 

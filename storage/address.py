@@ -45,4 +45,4 @@ def shown(url: URL) -> str:
 def _sqlite(path: str) -> URL:
     if path in ("", ":memory:"):
         raise InputError(_EXPECTED, "database")
-    return URL.create("sqlite", database=str(Path(path).expanduser().absolute()))
+    return URL.create("sqlite", database=str(Path(os.path.expanduser(path)).absolute()))

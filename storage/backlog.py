@@ -54,12 +54,6 @@ def demands(connection: Connection, study_id: int | None = None) -> list[Demand]
     return [Demand(*row) for row in connection.execute(query)]
 
 
-def has_work_out(connection: Connection, study_id: int) -> bool:
-    """Whether any of a study's runs is queued or running."""
-    out = select(runs.c.id).where(runs.c.study_id == study_id, runs.c.token.is_not(None))
-    return connection.scalar(out.limit(1)) is not None
-
-
 def entry_codes(connection: Connection, study_id: int) -> dict[int, Code]:
     """What each entry of a study needs of a worker."""
     query = select(entries.c.id, entries.c.code).where(entries.c.study_id == study_id)

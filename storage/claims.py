@@ -80,8 +80,10 @@ def renew(db: Database, tokens: Collection[str]) -> set[str]:
 
 def save_checkpoint(db: Database, token: str, run_id: int, checkpoint: Checkpoint) -> None:
     """Keep a run's state. It has made progress, so its earlier losses are forgiven."""
+    cancelled = select(studies.c.id).where(studies.c.state == "cancelled")
+    wanted = update(runs).where(_held(token, [run_id]), runs.c.study_id.not_in(cancelled))
     with db.write() as connection:
-        if connection.execute(update(runs).where(_held(token, [run_id])).values(losses=0)).rowcount:
+        if connection.execute(wanted.values(losses=0)).rowcount:
             connection.execute(delete(checkpoints).where(checkpoints.c.run_id == run_id))
             connection.execute(insert(checkpoints), {"run_id": run_id, **asdict(checkpoint)})
 

@@ -1,5 +1,6 @@
 """A database: its transactions, its clock, and its failures in plain words."""
 
+import copy
 import os
 import threading
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,9 +11,9 @@ from typing import Any, TypeVar
 
 from sqlalchemy import ColumnElement, Double, Insert, Table, literal_column, select
 from sqlalchemy import Connection as Connection
-from sqlalchemy.exc import DBAPIError, OperationalError
+from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 
-from paretolab.core.errors import OutageError, ServiceError
+from paretolab.core.errors import InputError, OutageError, ServiceError
 from paretolab.storage import versions
 from paretolab.storage.address import database_url, shown
 from paretolab.storage.engines import engine_for
@@ -38,7 +39,10 @@ class Database:
     def __init__(self, url: str | os.PathLike[str]) -> None:
         self._url = database_url(url)
         self.is_sqlite = self._url.get_backend_name() == "sqlite"
-        self._engine = engine_for(self._url)
+        try:
+            self._engine = engine_for(self._url)
+        except ArgumentError:
+            raise InputError("has a host or a port that cannot be read", "database") from None
         self._checked = False
         self._checking = threading.Lock()
 
@@ -101,6 +105,19 @@ class Database:
             finally:
                 connection.invalidate()
         return versions.CURRENT
+
+    @contextmanager
+    def unhindered(self) -> Iterator["Database"]:
+        """The same database, through a connection that this one's waiting threads cannot take."""
+        if self.is_sqlite:
+            yield self
+            return
+        twin = copy.copy(self)
+        twin._engine = engine_for(self._url)
+        try:
+            yield twin
+        finally:
+            twin.close()
 
     def close(self) -> None:
         """Close the connections. They open again when needed."""

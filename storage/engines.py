@@ -34,7 +34,7 @@ def _postgres_engine(url: URL) -> Engine:
         url,
         # Prepared statements would tie us to one connection, which PgBouncer does not give.
         connect_args={**defaults, "prepare_threshold": None},
-        pool_size=3,
+        pool_size=2,
         max_overflow=0,
         pool_timeout=None,
         pool_pre_ping=True,

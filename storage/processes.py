@@ -4,7 +4,7 @@ import socket
 import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import psutil
 from sqlalchemy import Connection, delete, insert, select, update
@@ -19,8 +19,10 @@ _FORGET_AFTER_SECONDS = 86_400
 
 @dataclass(frozen=True)
 class Process:
-    """By default this one, as a scheduler: with no slots."""
+    """By default this one."""
 
+    role: Literal["worker", "pool", "scheduler", "stand-in"]
+    """A stand-in is a `run` that schedules its own study while there is no scheduler."""
     slots: int = 0
     queue: str | None = None
     """A Celery worker's; None for a local pool."""

@@ -56,6 +56,19 @@ def recent_rate(db: Database, connection: Connection, study_id: int) -> float | 
     return len(times) / span if times and span > 0 else None
 
 
+def quiet_seconds(db: Database, connection: Connection, study_id: int) -> float:
+    """Since the study was last started or one of its runs ended."""
+    ended = select(func.max(runs.c.finished_at)).where(
+        runs.c.study_id == study_id, runs.c.finished_at.is_not(None)
+    )
+    now, *events = connection.execute(
+        select(db.now, studies.c.resumed_at, ended.scalar_subquery()).where(
+            studies.c.id == study_id
+        )
+    ).one()
+    return float(now - max(each or 0.0 for each in events))
+
+
 def pending_in(connection: Connection, study_id: int, entry_ids: Collection[int]) -> int:
     """How many runs of these entries are waiting."""
     count = select(func.count()).where(runs.c.study_id == study_id, runs.c.state == "pending")

@@ -239,11 +239,13 @@ checkpoints = Table(
     _required("data", LargeBinary),
 )
 
-# Who is at work: Celery workers, local pools (no queue) and schedulers (no slots).
+# Who is at work.
 processes = Table(
     "processes",
     metadata,
     Column("id", Text, primary_key=True),
+    # See `processes.Process`.
+    _required("role", Text),
     _required("host", Text),
     _required("pid", Integer),
     _required("started_at", Double),

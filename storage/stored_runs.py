@@ -30,11 +30,11 @@ def find_run(db: Database, key: str) -> StoredRun:
     which: ColumnElement[bool]
     if named := re.fullmatch(r"([0-9a-f]{16})-(\d{1,9})", key.strip()):
         which = and_(cells.c.key.startswith(named[1]), results.c.number == int(named[2]))
-    elif key.strip().isdecimal() and int(key) < 2**63:
+    elif re.fullmatch(r"[0-9]{1,19}", key.strip()) and int(key) < 2**63:
         which = results.c.seed == int(key)
     else:
         raise InputError(
-            f"{key!r} is no run: give a value of the `key` or the `seed` column of `export`"
+            f"{key!r:.60} is no run: give a value of the `key` or the `seed` column of `export`"
         )
     row = None
     if db.exists:

@@ -89,6 +89,7 @@ def _write(db: Database, connection: Connection, own: StudyRecord, samples: list
         connection.execute(update(studies).where(studies.c.id == study_id).values(values))
     instance_ids = _save_instances(connection, study_id, study.instances)
     _save_entries(connection, study_id, instance_ids, study)
+    _remove_others(connection, instances, study_id, instance_ids)
     fill_cells(connection, instance_ids, fillings)
     if not db.is_sqlite:
         # Until its next look at the tables, the planner would take them to be as small as before.
@@ -182,7 +183,9 @@ def _save_entries(
         }
         for instance_id, instance, entry, key in placed
     ]
-    ids = _synchronise(connection, entries, study_id, ("instance_id", "cell_id", "label"), rows)
+    # By cell alone, so that a new label costs no checkpoint and no run under way.
+    ids = _synchronise(connection, entries, study_id, ("cell_id",), rows)
+    _remove_others(connection, entries, study_id, ids)
     changes = defaultdict(list)
     for entry_id, (_, _, entry, _) in zip(ids, placed, strict=True):
         changes[old_runs.get(entry_id, 0), entry.runs].append(entry_id)
@@ -217,16 +220,28 @@ def _synchronise(
     identity: Sequence[str],
     rows: Sequence[dict[str, Any]],
 ) -> list[int]:
-    """Make `rows` the study's rows of `table`, and return their ids. Matching ones keep theirs."""
+    """Make `rows` the study's rows of `table`, and return their ids.
+
+    Those that match an old row in the `identity` columns take it over. The caller removes the rest.
+    """
     query = select(table.c.id, *table.c[*identity]).where(table.c.study_id == study_id)
-    old = {tuple(row[1:]): row.id for row in connection.execute(query)}
-    keys = [tuple(row[column] for column in identity) for row in rows]
-    for gone in chunks([old[key] for key in old.keys() - set(keys)]):
-        connection.execute(delete(table).where(table.c.id.in_(gone)))
-    pairs = list(zip(keys, rows, strict=True))
-    for kept in chunks([{"old_id": old[key], **row} for key, row in pairs if key in old]):
+
+    def match() -> list[int | None]:
+        stored = defaultdict(list)
+        for row in connection.execute(query.order_by(table.c.id.desc())):
+            stored[tuple(row[1:])].append(row.id)
+        alike = (stored[tuple(row[column] for column in identity)] for row in rows)
+        return [ids.pop() if ids else None for ids in alike]
+
+    pairs = list(zip(match(), rows, strict=True))
+    for kept in chunks([{"old_id": old, **row} for old, row in pairs if old is not None]):
         connection.execute(update(table).where(table.c.id == bindparam("old_id")), kept)
-    for added in chunks([{"study_id": study_id, **row} for key, row in pairs if key not in old]):
+    for added in chunks([{"study_id": study_id, **row} for old, row in pairs if old is None]):
         connection.execute(insert(table), added)
-    ids = {tuple(row[1:]): row.id for row in connection.execute(query)}
-    return [ids[key] for key in keys]
+    return [each for each in match() if each is not None]
+
+
+def _remove_others(connection: Connection, table: Table, study_id: int, ids: Sequence[int]) -> None:
+    stored = connection.scalars(select(table.c.id).where(table.c.study_id == study_id))
+    for gone in chunks(sorted(set(stored) - set(ids))):
+        connection.execute(delete(table).where(table.c.id.in_(gone)))

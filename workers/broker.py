@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import parse_qs, urlsplit
 
 import redis
 from celery import Celery
@@ -109,5 +109,9 @@ def _without_password(url: str) -> str:
             "should be redis://HOST:PORT/NUMBER or redis://:PASSWORD@HOST:PORT/NUMBER; "
             "write any @, /, ? or # in the password as %40, %2F, %3F or %23",
             "broker",
+        )
+    if any(not key.startswith("ssl_") for key in parse_qs(parts.query)):
+        raise InputError(
+            "takes no options after `?` but those for TLS, which start with ssl_", "broker"
         )
     return f"{parts.scheme}://{parts.hostname}:{port}{parts.path}"

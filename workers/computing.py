@@ -11,12 +11,13 @@ import numpy as np
 
 from paretolab.core import checkpoint
 from paretolab.core.identity import canonical, run_seed
-from paretolab.core.indicators.base import Context, Indicator
+from paretolab.core.indicators.base import Context, Indicator, Score
 from paretolab.core.indicators.scoring import context_for, score
 from paretolab.core.job import Checkpoint, Computed, Finished, Job, ScoreRecord, WantedScore
 from paretolab.core.optimizer import Optimizer
 from paretolab.core.packing import unpack
 from paretolab.core.part import part_from
+from paretolab.core.population import Population
 from paretolab.core.problems.closing import closed_afterwards
 from paretolab.core.result import Result
 from paretolab.core.setting import Setting
@@ -37,7 +38,8 @@ def compute(
             computed = _run(job, setting, say, wanted_back)
         if computed is None:
             return None
-    watch = Stopwatch(0.0, lambda _: None)
+    # Scoring gets the time limit anew, so that an indicator which hangs ends too.
+    watch = _stopwatch(job, 0.0, say)
     with watch.running():
         result = None if computed.data is None else Result.from_bytes(computed.data)
         scores = [_scored(job, wanted, result, computed.seconds) for wanted in job.wanted]
@@ -48,15 +50,11 @@ def compute(
 def _run(
     job: Job, setting: Setting, say: Callable[[object], None], wanted_back: Callable[[], bool]
 ) -> Computed | None:
-    def report_clock(seconds: float | None) -> None:
-        if job.time_limit is not None:
-            say(Clock(seconds))
-
     seed = run_seed(job.specification, job.number)
     optimizer = Optimizer(setting, seed)
     if job.checkpoint is not None:
         checkpoint.restore(optimizer, job.checkpoint.data)
-    watch = Stopwatch(job.checkpoint.seconds if job.checkpoint else 0.0, report_clock)
+    watch = _stopwatch(job, job.checkpoint.seconds if job.checkpoint else 0.0, say)
     with watch.running():
         saved_at = time.monotonic()
         while not optimizer.done:
@@ -73,6 +71,10 @@ def _run(
     return Computed(
         result.to_bytes(), watch.seconds, seed, result.evaluations, result.failed_evaluations
     )
+
+
+def _stopwatch(job: Job, seconds: float, say: Callable[[object], None]) -> Stopwatch:
+    return Stopwatch(seconds, lambda now: None if job.time_limit is None else say(Clock(now)))
 
 
 def _save(optimizer: Optimizer, seconds: float, say: Callable[[object], None]) -> None:
@@ -94,17 +96,29 @@ def _scored(
     )
     if not indicator.needs_points:
         context = replace(context, seconds=seconds)
-    final = score(indicator, result.population, context)
+    final = _score(indicator, result.population, context)
     curve = None
     if result.snapshots and indicator.needs_points:
         *earlier, last = result.snapshots
         curve = [
-            (each.evaluations, score(indicator, each.population, context).value) for each in earlier
+            (each.evaluations, _score(indicator, each.population, context).value)
+            for each in earlier
         ]
         curve.append((last.evaluations, final.value))
     # SQLite would turn -0.0 into 0.0, and PostgreSQL would not.
     value = None if final.value is None else final.value + 0.0
     return ScoreRecord(wanted.indicator_id, value, final.standard_error, final.note, curve)
+
+
+def _score(indicator: Indicator, population: Population, context: Context) -> Score:
+    """A faulty indicator must not cost the run and its other values."""
+    try:
+        return score(indicator, population, context)
+    except (MemoryError, OSError):
+        # These say nothing about the points, so another attempt may well succeed.
+        raise
+    except Exception as error:
+        return Score(None, note=f"{indicator.name} raised {type(error).__name__}: {error}")
 
 
 @lru_cache(maxsize=256)

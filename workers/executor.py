@@ -116,10 +116,12 @@ class Executor:
             self._idle.put(slot)
 
     def _beat(self) -> None:
-        while not self._closed.wait(HEARTBEAT_SECONDS):
-            held = dict(self._claims)
-            with suppress(ServiceError):
-                wanted = claims.renew(self._db, held) if held else set()
-                for token in held.keys() - wanted:
-                    held[token].wanted_back.set()
-                processes.report_alive(self._db, self.process)
+        # Claims and commits wait while a large study is submitted; leases must not.
+        with self._db.unhindered() as db:
+            while not self._closed.wait(HEARTBEAT_SECONDS):
+                held = dict(self._claims)
+                with suppress(ServiceError):
+                    wanted = claims.renew(db, held) if held else set()
+                    for token in held.keys() - wanted:
+                        held[token].wanted_back.set()
+                    processes.report_alive(db, self.process)

@@ -76,7 +76,7 @@ def reclaim_from_dead_pools(db: Database) -> None:
     with db.read() as connection:
         known = processes.live_processes(db, connection, float(10**9), with_code=False)
     for process in known:
-        if process.queue is None and process.host == socket.gethostname() and _is_dead(process):
+        if process.role == "pool" and process.host == socket.gethostname() and _is_dead(process):
             processes.sign_off(db, process)
 
 

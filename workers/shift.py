@@ -81,10 +81,15 @@ class Shift:
                 return False
             case Idle():
                 return False
-        return self._keep_deadlines(now)
+        return self._keep_deadlines(now, message)
 
-    def _keep_deadlines(self, now: float) -> bool:
-        if now >= self._time_limit_at:
+    def _keep_deadlines(self, now: float, message: object) -> bool:
+        # After a wait for the database, messages are old, and only their own seconds count.
+        if isinstance(message, Saved):
+            overdue = message.checkpoint.seconds >= (self._open[0].time_limit or float("inf"))
+        else:
+            overdue = message is None and now >= self._time_limit_at
+        if overdue:
             self._slot.kill()
             self._fail("final", f"it passed the time limit of {self._open[0].time_limit:g} s")
             return False

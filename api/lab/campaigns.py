@@ -171,7 +171,7 @@ class Campaigns(Services):
         with db.read() as connection:
             needs = backlog.entry_codes(connection, study.id).values()
         needed = {part: revision for code in needs for part, revision in code.items()}
-        process = Process(slots=len(slots), code=catalogue.revisions(needed))
+        process = Process("pool", slots=len(slots), code=catalogue.revisions(needed))
         if lacking := misfits(needed, process.code):
             raise InputError(f"this installation {lacking[0]}; run {study.name!r} from its file")
         reclaim_from_dead_pools(db)

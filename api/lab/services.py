@@ -47,7 +47,7 @@ class Services(LabBase):
         with closing(broker):
             broker.check()
         code = catalogue.revisions()
-        process = Process(count, queue_name(self._db, code), code)
+        process = Process("worker", count, queue_name(self._db, code), code)
         with started_slots(count) as slots:
             serve(self._db, broker, process, slots, plugins)
 
@@ -67,8 +67,7 @@ class Services(LabBase):
             return False
         with self._db.read() as connection:
             heard = live_processes(self._db, connection, _HEALTHY_WITHIN_SECONDS, with_code=False)
-        here = [process for process in heard if process.host == socket.gethostname()]
-        return any(process.queue if service == "worker" else not process.slots for process in here)
+        return any((each.role, each.host) == (service, socket.gethostname()) for each in heard)
 
     def _broker(self, needs_database: bool = True) -> "Broker":
         from paretolab.workers.broker import Broker

@@ -21,7 +21,7 @@ WINDOW = 2 * 3 + 2
 @pytest.fixture
 def db(postgres_url):
     with closing(Database(postgres_url)) as db:
-        report_alive(db, Process(slots=3, queue="q", code=CODE))
+        report_alive(db, Process("worker", slots=3, queue="q", code=CODE))
         yield db
 
 
@@ -96,7 +96,7 @@ def test_studies_share_the_workers_evenly_even_if_they_outnumber_the_window(db, 
 
 
 def test_a_queue_gets_only_runs_that_its_workers_can_do(db, feed, take):
-    report_alive(db, Process(slots=1, queue="old", code=CODE | {"algorithm a": "0"}))
+    report_alive(db, Process("worker", slots=1, queue="old", code=CODE | {"algorithm a": "0"}))
     submit(db, runs=100)
     feed()
     assert all(take("old")[0].startswith("s: b on") for _ in range(4))

@@ -17,10 +17,10 @@ from paretolab.storage.submission import save_study
 CODE = {"algorithm a": "1", "algorithm b": "1", "algorithm c": "1"}
 
 
-def submit(db, name="s", algorithms="ab", runs=3, indicators=("hv",), seed=1, **options):
+def submit(db, name="s", algorithms="ab", runs=3, indicators=("hv",), seed=1, suffix="", **options):
     entries = [
         EntryRecord(
-            label,
+            label + suffix,
             position,
             {"algorithm": {"name": label}, "seed": seed},
             {f"algorithm {label}": "1"},
@@ -31,7 +31,7 @@ def submit(db, name="s", algorithms="ab", runs=3, indicators=("hv",), seed=1, **
     ]
     measures = [MeasureRecord(each, {"name": each}, {}, "max", "", False) for each in indicators]
     facts = ProblemFacts({"name": "p"}, "p", maximize=[False, False])
-    instance = InstanceRecord("p", 2, facts, measures, entries)
+    instance = InstanceRecord("p" + suffix, 2, facts, measures, entries)
     save_study(db, StudyRecord(name, Options(**options), [instance]))
     return find_study(db, name)
 

@@ -136,6 +136,27 @@ def test_an_extended_study_needs_only_its_new_runs(db):
     }
 
 
+def test_new_labels_cost_no_checkpoint_and_no_run_under_way(db):
+    first, *others = claim_all(db, submit(db))
+    claims.save_checkpoint(db, "t", first.run_id, Checkpoint(b"x", 1))
+    study = submit(db, algorithms="ba", suffix=" renamed")
+    assert commit(db, others) == 5
+    claims.release(db, "t")
+    assert [(run.algorithm, run.problem) for run in waiting(db, study)] == [
+        ("a renamed", "p renamed")
+    ]
+    assert claim_all(db, study)[0].checkpoint == Checkpoint(b"x", 1)
+
+
+def test_cancelling_leaves_no_checkpoint(db):
+    study = submit(db)
+    first, second, *_ = claim_all(db, study)
+    claims.save_checkpoint(db, "t", first.run_id, Checkpoint(b"x", 1))
+    studies.set_state(db, study, "cancelled")
+    claims.save_checkpoint(db, "t", second.run_id, Checkpoint(b"x", 1))
+    assert rows(db, schema.checkpoints) == []
+
+
 def test_shrinking_a_study_loses_no_result(db):
     commit(db, claim_all(db, submit(db)))
     assert counts(db, submit(db, algorithms="a", runs=1)) == {"done": 1}

@@ -90,6 +90,7 @@ def test_a_wrong_server_is_one_line_without_the_password(postgres):
         f"postgresql://lab:{PASSWORD}/lab",
         f"lab:{PASSWORD}@127.0.0.1/lab",
         f"host=127.0.0.1 password={PASSWORD}",
+        f"postgresql://lab:{PASSWORD}@/lab?host=127.0.0.1&port=abc",
         "sqlite://",
     ],
 )

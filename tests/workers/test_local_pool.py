@@ -114,6 +114,21 @@ def test_failed_runs_keep_their_cause_and_can_be_retried(lab, tmp_path, monkeypa
     assert lab.run(study).runs.done == 5
 
 
+def test_an_indicator_that_raises_costs_only_its_own_values(lab, tmp_path):
+    (tmp_path / "faulty.py").write_text(
+        "from paretolab import parts\n"
+        "class Faulty(parts.Indicator):\n"
+        "    name, direction = 'faulty', 'min'\n"
+        "    def compute(self, points, context): return 1 // 0\n"
+    )
+    study = write_study(
+        tmp_path, ["zdt1"], plugins=["faulty.py"], indicators=["faulty", "igd"], runs=1
+    )
+    assert lab.run(study, jobs=1).runs.done == 2
+    assert "faulty raised ZeroDivisionError" in str(lab.table("trial", "faulty"))
+    assert [cell.n for cell in lab.table("trial", "igd").cells] == [1, 1]
+
+
 def test_ctrl_c_keeps_a_checkpoint_of_a_long_run(lab, log, tmp_path):
     study = write_study(tmp_path, algorithms=["adcea"], runs=1, generations=400)
     process = started("run", study, log="output.log", env=os.environ | {"TROUBLED_PAUSE": "0.05"})
