@@ -3,6 +3,7 @@
 import gzip
 import tempfile
 import time
+import timeit
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
@@ -66,10 +67,8 @@ CASES: dict[str, tuple[Callable[[int], str], Callable[[Path], None]]] = {
 
 
 def cost(work: Callable[[Path], None], path: Path) -> tuple[float, int]:
-    """CPU seconds, and from a second pass, as tracing is slow, the peak of allocated bytes."""
-    began = time.process_time()
-    work(path)
-    seconds = time.process_time() - began
+    """The least CPU seconds, and the peak of allocated bytes from a slower, traced pass."""
+    seconds = min(timeit.repeat(lambda: work(path), timer=time.process_time, number=1, repeat=3))
     tracemalloc.start()
     work(path)
     peak = tracemalloc.get_traced_memory()[1]

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import os
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -29,7 +30,9 @@ _OTHER_KINDS = {
 
 def content(path: Path) -> bytes:
     """The file's bytes, decompressed if need be."""
-    data = read_bytes(path, FILE_BYTES)
+    # A read reserves memory for its whole limit. A pipe has no size, and a file may still grow.
+    size = os.path.getsize(path) if os.path.isfile(path) else 0
+    data = read_bytes(path, min(FILE_BYTES, size + max(size, _BLOCK)) if size else FILE_BYTES)
     for mark, opened in _COMPRESSED.items():
         if data.startswith(mark):
             try:
