@@ -3,10 +3,11 @@
 from paretolab.lab.campaigns import Campaigns
 from paretolab.lab.imports import Imports
 from paretolab.lab.figures import Figures
+from paretolab.lab.papers import Papers
 from paretolab.lab.results import Results
 
 
-class Lab(Campaigns, Imports, Figures, Results):
+class Lab(Papers, Campaigns, Imports, Figures, Results):
     """Studies and their results in one database.
 
     `db` is a file's path or a URL, by default `$PARETOLAB_DB` or else `paretolab.db`. With a

@@ -1,0 +1,147 @@
+"""The DAV-MOEA paper."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from paretolab.analysis.figures.convergence import Band, draw_convergence
+from paretolab.analysis.figures.sheet import Caption, Sheet
+from paretolab.analysis.papers.claims import NET_LEAD, Check, Claim, mean_of, net_leads
+from paretolab.analysis.papers.evidence import Evidence
+from paretolab.analysis.papers.paper import Figure, Paper, Reading
+from paretolab.analysis.titles import instance_title
+
+_EXTENSION = "DAV-MOEA (kappa=50)"
+
+
+def _best_exponent(evidence: Evidence) -> Iterator[Check]:
+    table = evidence["table3"].first.table
+    for cell in table.cells:
+        mean_of(cell)
+    printed = [label for label in table.algorithms if label != _EXTENSION]
+    for size in sorted({row.objectives for row in table.rows}):
+        rows = [row for row in table.rows if row.objectives == size]
+        if ranking := replace(table, algorithms=printed, rows=rows).ranking:
+            sums = dict(ranking.rank_sums)
+            own, rival = sums.pop(table.baseline), min(sums, key=sums.__getitem__)
+            yield Check(
+                own < sums[rival], f"M = {size}, {own:g} against {sums[rival]:g} for {rival}"
+            )
+
+
+def _mean_curves(evidence: Evidence) -> dict[str, Band]:
+    study, bands = evidence["figure5"], {}
+    row = study.row("dtlz3")
+    for label in row.entries:
+        evaluations, values = study.curves(row, label, "igd")
+        low, high = np.percentile(values, [25, 75], axis=0)
+        bands[label] = Band(evaluations, values.mean(axis=0), low, high)
+    return bands
+
+
+def _fastest_fall(evidence: Evidence) -> Iterator[Check]:
+    bands = _mean_curves(evidence)
+    own = bands["DAV-MOEA"].centre
+    for label, band in bands.items():
+        if label not in ("DAV-MOEA", _EXTENSION):
+            lower = int((own < band.centre).sum())
+            yield Check(
+                2 * lower > len(own),
+                f"{label}, lower at {lower} of {len(own)} and {own[-1]:.3g} against "
+                f"{band.centre[-1]:.3g} at the end",
+            )
+
+
+def _figure5(evidence: Evidence) -> Sheet:
+    study = evidence["figure5"]
+    bands = [(study.columns[label], band) for label, band in _mean_curves(evidence).items()]
+    note = "Mean over the runs, with a band between the quartiles."
+    caption = Caption(instance_title(study.row("dtlz3")), (note,))
+    return draw_convergence(bands, "IGD (smaller is better)", caption)
+
+
+PAPER = Paper(
+    name="dav-moea",
+    title="DAV-MOEA",
+    citation=(
+        "C.-W. Xie, W.-W. Yu, H. Guo, W. Zhang, Q.-B. Zhang, DAV-MOEA: A many-objective "
+        "evolutionary algorithm adopting dynamic angle vector based dominance relation, 2022, "
+        "doi:10.11897/SP.J.1016.2022.00317 (in Chinese)"
+    ),
+    studies={
+        "table3": "Table 3: the exponent p",
+        "table4": "Table 4: dominance relations",
+        "table5": "Table 5: densities",
+        "table6": "Table 6: algorithms on DTLZ",
+        "table7": "Table 7: algorithms on WFG",
+        "figure5": "The runs of Figure 5",
+    },
+    claims=[
+        Claim(
+            "p = 1/M is the best exponent at any number of objectives (Table 3).",
+            "The lowest sum of ranks among the eight exponents, at each number of objectives.",
+            _best_exponent,
+        ),
+        Claim(
+            "DAV leads five other relations (Table 4).",
+            NET_LEAD,
+            lambda e: net_leads(e["table4"].first),
+        ),
+        Claim(
+            "SHND-Lp leads two other densities (Table 5).",
+            NET_LEAD,
+            lambda e: net_leads(e["table5"].first),
+        ),
+        Claim(
+            "DAV-MOEA leads its rivals on DTLZ (Table 6).",
+            NET_LEAD,
+            lambda e: net_leads(e["table6"].first),
+        ),
+        Claim(
+            "DAV-MOEA leads its rivals on WFG (Table 7).",
+            NET_LEAD,
+            lambda e: net_leads(e["table7"].first),
+        ),
+        Claim(
+            "DAV-MOEA's IGD falls the fastest on DTLZ3 with 10 objectives (Figure 5).",
+            "Against each rival, a lower mean IGD at most of ten even steps of the budget.",
+            _fastest_fall,
+        ),
+    ],
+    figures=[
+        Figure(
+            "figure3",
+            "Figure 3: the relations' final sets on DTLZ7 with 5 objectives",
+            lambda e: e["table4"].figures("dtlz7", 5).front("igd"),
+        ),
+        Figure(
+            "figure4",
+            "Figure 4: the relations' final sets on DTLZ3 with 10 objectives",
+            lambda e: e["table4"].figures("dtlz3", 10).front("igd"),
+        ),
+        Figure("figure5", "Figure 5: IGD along the run", _figure5),
+    ],
+    notes=[
+        "Printed values are compared with raw IGD, since Table 4 has values that normalised IGD "
+        "cannot reach. The paper's eq. 6 normalises, and that reading is shown too.",
+        "kappa = 50 is our extension and not the paper's method. No claim or count includes it.",
+        "The paper gives no problem sizes, and no population or budget for WFG. We take the usual "
+        "sizes and DTLZ's settings. WFG3's hypervolume uses the nadir (2, 4, …, 2M).",
+        "The paper ran in PlatEMO, so MOMBI-II, Two_Arch2, SDR and WFG1 take its forms.",
+        "The printed spreads are called variances. They are taken as standard deviations.",
+        "The printed DAV-MOEA values on DTLZ1 and DTLZ3 are over a hundred times larger in Table 6 "
+        "than in Table 3, so Table 6 may rest on settings that we do not know.",
+    ],
+    readings=[
+        Reading("kappa = 50 in Table 3", ["table3"], {_EXTENSION: "DAV-MOEA (p=1/M)"}),
+        Reading("kappa = 50 in Table 4", ["table4"], {"DAV (kappa=50)": "DAV"}),
+        Reading("kappa = 50 in Table 6", ["table6"], {_EXTENSION: "DAV-MOEA"}),
+        Reading("kappa = 50 in Table 7", ["table7"], {_EXTENSION: "DAV-MOEA"}),
+        Reading(
+            "Normalised IGD in Tables 3 to 6",
+            ["table3", "table4", "table5", "table6"],
+            indicator="normalised IGD",
+        ),
+    ],
+)

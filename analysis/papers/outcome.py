@@ -1,0 +1,192 @@
+"""All that is said of one paper's runs, for the terminal, the report and the summary."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+from paretolab.analysis.papers.evidence import StudyEvidence
+from paretolab.analysis.papers.paper import Figure, Paper
+from paretolab.analysis.papers.readings import judged_reading
+from paretolab.analysis.published.display import counts_text, paired_grid
+from paretolab.analysis.published.pairing import (
+    OUTCOMES,
+    Pair,
+    PairedTable,
+    close_count,
+    verdict_counts,
+)
+from paretolab.analysis.report.methods import Listing, Methods, methods
+from paretolab.analysis.report.pictures import Picture, picture
+from paretolab.analysis.tables.grid import Grid
+from paretolab.analysis.tables.notes import RECONSTRUCTION
+from paretolab.analysis.words import counted, joined
+from paretolab.storage.database import Database
+from paretolab.storage.effort import read_effort
+from paretolab.storage.environments import read_environments
+from paretolab.storage.progress import run_counts
+
+_COUNT_HEADINGS = [*(each.capitalize() for each in OUTCOMES), "Within the margin alone"]
+
+
+@dataclass(frozen=True)
+class StudyPart:
+    """One study in the report."""
+
+    name: str
+    heading: str
+    grids: list[Grid]
+    methods: Methods
+
+
+class Outcome:
+    """`full_runs` is the paper's number of runs for each cell."""
+
+    def __init__(self, db: Database, paper: Paper, full_runs: int) -> None:
+        self._db, self.paper, self._full_runs = db, paper, full_runs
+        self.evidence = {key: StudyEvidence(db, paper.study_name(key)) for key in paper.studies}
+        tables = [table for study in self.evidence.values() for table in study.tables.values()]
+        self.pairs = [pair for table in tables for pair in table.pairs.values()]
+        self.printed = [pair for pair in self.pairs if pair.printed]
+        self.runs = max(pair.ours.runs for pair in self.pairs)
+        self.findings = [claim.finding(self.evidence) for claim in paper.claims]
+        self.readings = [judged_reading(reading, self.evidence) for reading in paper.readings]
+        ids = [study.layout.study_id for study in self.evidence.values()]
+        with db.read() as connection:
+            self._effort = read_effort(connection, ids)
+            self._states = sum(
+                (Counter(run_counts(connection, each)) for each in ids), Counter[str]()
+            )
+
+    @property
+    def quick_look(self) -> bool:
+        """Whether it has fewer runs than the paper."""
+        return self.runs < self._full_runs
+
+    @property
+    def complete(self) -> bool:
+        """Whether every run that was asked for is done."""
+        return self._states["done"] == self._states.total()
+
+    @property
+    def command(self) -> str:
+        """What gives these results."""
+        runs = "" if self.runs == self._full_runs else f" --runs {self.runs}"
+        return f"paretolab reproduce {self.paper.name}{runs}"
+
+    @property
+    def warnings(self) -> list[str]:
+        """What makes this less than the whole reproduction."""
+        found = []
+        if self.quick_look:
+            found.append(
+                f"This is a quick look, with {self.runs} of the paper's {self._full_runs} runs for "
+                "each cell. So few runs agree with print more easily, and settle less. They count "
+                "towards the full reproduction."
+            )
+        if not self.complete:
+            failed = self._states["failed"]
+            unfinished = self._states.total() - self._states["done"] - failed
+            found.append(
+                f"This is incomplete: {counted(failed, 'run')} failed and {unfinished:,} did not "
+                "finish. `paretolab status` says more."
+            )
+        return found
+
+    @property
+    def headline(self) -> str:
+        """The verdicts of all printed values."""
+        return counts_text(self.printed)
+
+    @property
+    def by_table(self) -> Listing:
+        """The verdicts for each printed table."""
+        return self._counts("Table", lambda pair: pair.printed.table if pair.printed else "")
+
+    @property
+    def by_algorithm(self) -> Listing:
+        """The verdicts for each column."""
+        return self._counts(
+            "Algorithm",
+            lambda pair: pair.ours.algorithm + RECONSTRUCTION * pair.ours.reconstruction,
+        )
+
+    @property
+    def by_reading(self) -> Listing:
+        """The verdicts under each other reading, beside those of the same cells as counted."""
+
+        def tally(pairs: Sequence[Pair]) -> str:
+            return " / ".join(map(str, list(verdict_counts(pairs).values())[:3]))
+
+        return Listing(
+            "Cells that agree / are better / are worse. Only the main reading is counted above.",
+            ["Reading", "Main reading", "This reading"],
+            [[each.title, tally(each.main), tally(each.other)] for each in self.readings],
+        )
+
+    @property
+    def effort(self) -> str:
+        """The runs, their time and their machines."""
+        if not self._effort:
+            return "No run is finished."
+        runs = counted(sum(each.runs for each in self._effort), "distinct run")
+        running = sum(each.seconds for each in self._effort)
+        scoring = sum(each.scoring_seconds for each in self._effort)
+        machines = dict.fromkeys(
+            "{cpu} with {system}, Python {python} and paretolab {paretolab}".format_map(
+                each.environment
+            )
+            for each in self._effort
+        )
+        return (
+            f"{runs} took {running + scoring:,.0f} s of one core, of which {scoring:,.0f} s went "
+            "to indicators. This is the sum of each run's own clock time, without compiling. They "
+            f"ran on {joined(machines)}."
+        )
+
+    @cached_property
+    def pictures(self) -> list[tuple[Figure, Picture]]:
+        """The paper's figures."""
+        return [
+            (each, picture(partial(each.draw, self.evidence), each.title, dense=True))
+            for each in self.paper.figures
+        ]
+
+    @cached_property
+    def parts(self) -> list[StudyPart]:
+        """Each study's tables and methods."""
+        return list(self._parts())
+
+    def _parts(self) -> Iterator[StudyPart]:
+        for key, study in self.evidence.items():
+            with self._db.read() as connection:
+                environments = read_environments(connection, study.layout.study_id)
+            yield StudyPart(
+                study.layout.name,
+                self.paper.studies[key],
+                [paired_grid(_in_printed_order(table)) for table in study.tables.values()],
+                methods(study.layout, study.columns, environments),
+            )
+
+    def _counts(self, heading: str, group_of: Callable[[Pair], str]) -> Listing:
+        groups = defaultdict(list)
+        for pair in self.printed:
+            groups[group_of(pair)].append(pair)
+        rows = [
+            [name, *map(str, [*verdict_counts(pairs).values(), close_count(pairs)])]
+            for name, pairs in groups.items()
+        ]
+        caption = f"Verdicts by {heading.lower()}."
+        if any(name.endswith(RECONSTRUCTION) for name in groups):
+            caption += f" {RECONSTRUCTION} A reconstruction, not its authors' algorithm."
+        return Listing(caption, [heading, *_COUNT_HEADINGS], rows)
+
+
+def _in_printed_order(paired: PairedTable) -> PairedTable:
+    """The papers go by problem, but a study's blocks go by the sizes that they share."""
+    rows = sorted(paired.table.rows, key=lambda row: (row.problem, row.objectives))
+    lines = {
+        (p.ours.problem, p.ours.objectives): p.printed.line for p in paired.printed if p.printed
+    }
+    rows.sort(key=lambda row: lines.get((row.problem, row.objectives), 0))
+    return replace(paired, table=replace(paired.table, rows=rows))
