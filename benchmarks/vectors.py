@@ -15,7 +15,7 @@ KERNELS = (
     ("crossover", "_to_spread_factors", "powers of SBX", "float", "nsga2"),
     ("mutation", "_positions_to_steps", "powers of mutation", "float", "nsga2"),
     ("ordering", "_order_by_counting", "order of short lists", "float", "nsga2"),
-    ("dominator_sets", "_no_worse_sets", "Pareto dominance", "integer", "nsga3"),
+    ("dominator_sets", "_no_worse_sets", "Pareto sort: unions of bit sets", "integer", "nsga3"),
     ("angles", "associate", "nearest reference vector", "float", "nsga3"),
     ("angles", "nearest_cosines", "nearest neighbour by angle", "float", "adcea"),
     ("niche_sorting", "_fronts_by_rising_sum", "ADC and SDR dominance", "float", "adcea"),
@@ -31,7 +31,7 @@ KERNELS = (
 _PACKED = {
     "float": r"v?(?:add|sub|mul|div|min|max|cmp\w*)pd\s.*|f(?:add|sub|mul|div|cm\w+)\b.*\.2d.*",
     "integer": r"v?p(?:add|sub|min|max|cmpgt|and|or|ternlog)\w*\s.*"
-    r"|(?:add|sub|and|orr)\b.*\.(?:16b|2d).*",
+    r"|v?(?:and|or)p[sd]\s.*|(?:add|sub|and|orr)\b.*\.(?:16b|2d).*",
 }
 _REGISTER_BITS = {"zmm": 512, "ymm": 256}
 

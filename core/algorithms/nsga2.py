@@ -5,10 +5,15 @@ from pydantic import Field
 from paretolab.core.algorithms.base import Algorithm
 from paretolab.core.arrays import Indices, Matrix, Vector
 from paretolab.core.density.base import Density
-from paretolab.core.density.crowding import Crowding, crowding_distance
+from paretolab.core.density.crowding import Crowding, crowding_distance, crowding_from_orders
 from paretolab.core.dominance.base import Dominance
 from paretolab.core.dominance.pareto import Pareto
-from paretolab.core.operators.sorting import feasible_first_fronts, pareto_fronts
+from paretolab.core.operators.column_orders import column_orders
+from paretolab.core.operators.sorting import (
+    feasible_first_fronts,
+    fronts_from_orders,
+    pareto_fronts,
+)
 from paretolab.core.operators.survival import best_by_front
 from paretolab.core.population import Population
 from paretolab.core.problems.base import Problem
@@ -33,10 +38,14 @@ class Nsga2Frame(Algorithm):
 
     def survive(self, union: Population) -> None:
         """Keep the best. The next tournaments use the fronts and distances found in the union."""
-        front = feasible_first_fronts(union, self.fronts)
-        crowding = self.room(union.f, front)
+        front, crowding = self.fronts_and_room(union)
         kept = best_by_front(front, crowding, self.run.size)
         self.population, self.front, self.crowding = union[kept], front[kept], crowding[kept]
+
+    def fronts_and_room(self, union: Population) -> tuple[Indices, Vector]:
+        """Each member's front, the feasible ones first, and its room there."""
+        front = feasible_first_fronts(union, self.fronts)
+        return front, self.room(union.f, front)
 
     def fronts(self, f: Matrix) -> Indices:
         """Each feasible member's front."""
@@ -65,6 +74,15 @@ class Nsga2(Nsga2Frame):
 
     def check(self, problem: Problem, size: int, preference: Vector | None) -> None:
         self.parameters.dominance.check(problem.objectives, size)
+
+    def fronts_and_room(self, union: Population) -> tuple[Indices, Vector]:
+        # The published pair can share one sort. Exact types, as a subclass may change either.
+        parts = type(self), type(self.parameters.dominance), type(self.parameters.density)
+        if parts != (Nsga2, Pareto, Crowding) or union.constrained:
+            return super().fronts_and_room(union)
+        orders = column_orders(union.f)
+        front = fronts_from_orders(union.f, orders)
+        return front, crowding_from_orders(union.f, front, orders)
 
     def fronts(self, f: Matrix) -> Indices:
         return self.parameters.dominance.fronts(f, self.run)

@@ -25,11 +25,12 @@ def crowding_distance(f: Matrix, front: Indices) -> Vector:
 
     An objective with no range in a front adds 0 there, to the ends as well.
     """
-    return _summed_gaps(f, front, column_orders(f))
+    return crowding_from_orders(f, front, column_orders(f))
 
 
 @kernel
-def _summed_gaps(f: Matrix, front: Indices, orders: Indices) -> Vector:
+def crowding_from_orders(f: Matrix, front: Indices, orders: Indices) -> Vector:
+    """`crowding_distance` for a caller that has the `column_orders`."""
     distance = np.zeros(len(f))
     for m in range(len(orders)):
         order = counting_order(front, orders[m])

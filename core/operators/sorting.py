@@ -15,7 +15,11 @@ from paretolab.core.population import Population
 
 def pareto_fronts(f: Matrix) -> Indices:
     """Each row's Pareto front. O(n log n) for two objectives, else O(M n²); O(M n) memory."""
-    orders = column_orders(f)
+    return fronts_from_orders(f, column_orders(f))
+
+
+def fronts_from_orders(f: Matrix, orders: Indices) -> Indices:
+    """`pareto_fronts` for a caller that has the `column_orders`."""
     return _sweep_fronts(f, orders) if f.shape[1] == 2 else fronts_by_sets(f, orders)
 
 
