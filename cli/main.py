@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from paretolab.cli import campaigns, catalogue, files, figures, papers, results, services
+from paretolab.cli import campaigns, catalogue, figures, files, papers, results, services
 from paretolab.core.errors import InputError, ParetolabError
 
 app = typer.Typer(

@@ -42,7 +42,7 @@ def status_text(status: "Status") -> str:
         lines.append(f"  workers: {shown}{more}")
     lines += [f"  note: {note}" for note in status.notes]
     for failure in status.failures[:_LISTED]:
-        cause = failure.error.splitlines()[-1] if "Traceback" in failure.error else failure.error
+        cause = failure.error.partition("Traceback (")[0].strip() or failure.error.split("\n")[-1]
         lines.append(
             f"  failed: {failure.algorithm} on {failure.problem} "
             f"({failure.objectives} objectives), run {failure.run}: {_printable(cause)}"

@@ -1,6 +1,7 @@
 """Drives one algorithm through one run: budget, signs, failed evaluations and snapshots."""
 
 import copy
+import traceback
 
 import numpy as np
 
@@ -93,7 +94,9 @@ class Optimizer:
 
     def note_error(self, error: Exception) -> None:
         """Remember the first evaluation that raised, in case all of them do."""
-        self.first_error = self.first_error or f"{type(error).__name__}: {error}"
+        if not self.first_error:
+            trace = "".join(traceback.format_exception(error)).rstrip()
+            self.first_error = f"{type(error).__name__}: {error}\n\n{trace}"
 
     def _random_solutions(self) -> Matrix:
         problem = self.problem

@@ -156,7 +156,13 @@ def _instance(
     measures = _measures(row, indicators)
     if row.block.front is not None:
         with located("front"):
-            front = pack({"f": read_front(folder / row.block.front, problem.objectives)})
+            front = pack(
+                {
+                    "f": read_front(
+                        folder / row.block.front, problem.objectives, problem.objective_names
+                    )
+                }
+            )
     # One that can do without a front means something else with it, so it asks for no pool.
     wants_front = any(
         measure.needs_front and not column.type.front_is_optional

@@ -44,7 +44,8 @@ def checked_label(label: object, key: str = "label") -> str:
         raise InputError(f"is longer than {_LONGEST_LABEL} characters", key)
     if any(unicodedata.category(sign) in ("Cc", "Cs") for sign in label):
         raise InputError(f"{label!r} holds a line break or another control character", key)
-    return label.strip()
+    # One spelling for an accented letter, whichever system it was typed on.
+    return unicodedata.normalize("NFC", label.strip())
 
 
 def _words(value: object) -> str:

@@ -65,7 +65,7 @@ def claim(db: Database, run_ids: Sequence[int], token: str, worker: str) -> list
             .values(state="running", token=token, holder=worker, renewed_at=db.now)
             .returning(runs.c.id)
         ).all()
-        return _jobs(connection, taken) if taken else []
+        return jobs_of(connection, taken) if taken else []
 
 
 def renew(db: Database, tokens: Collection[str]) -> set[str]:
@@ -177,7 +177,8 @@ def _save_results(
     return accepted
 
 
-def _jobs(connection: Connection, run_ids: Sequence[int]) -> list[Job]:
+def jobs_of(connection: Connection, run_ids: Sequence[int]) -> list[Job]:
+    """These runs as a worker needs them."""
     rows = connection.execute(_JOBS.where(runs.c.id.in_(run_ids))).all()
     wanted = _wanted_scores(connection, {row.instance_id for row in rows})
     return [_job(connection, row, wanted[row.instance_id]) for row in rows]

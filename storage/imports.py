@@ -9,7 +9,7 @@ from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
 from paretolab.core.identity import Code
 from paretolab.core.job import Job
-from paretolab.storage.claims import _jobs
+from paretolab.storage.claims import jobs_of
 from paretolab.storage.database import Database, Lock, chunks, insert_new, keyed_ids
 from paretolab.storage.import_records import ImportedIndicator, ImportedRow, Sample, Series
 from paretolab.storage.measures import save_front
@@ -154,7 +154,7 @@ def claim_for_scoring(db: Database, run_ids: Sequence[int], token: str) -> list[
             .values(state="running", token=token, holder="import", renewed_at=db.now)
             .returning(runs.c.id)
         ).all()
-        return _jobs(connection, taken) if taken else []
+        return jobs_of(connection, taken) if taken else []
 
 
 def _save_values(connection: Connection, instance_id: int, cell_id: Any, filling: Filling) -> None:

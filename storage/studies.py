@@ -1,5 +1,6 @@
 """Finding and steering studies."""
 
+import unicodedata
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -38,6 +39,7 @@ def all_studies(db: Database) -> list[StoredStudy]:
 
 def find_study(db: Database, name: str) -> StoredStudy:
     """The study of that name, or an `InputError` with the nearest."""
+    name = unicodedata.normalize("NFC", name)
     known = {study.name: study for study in all_studies(db)}
     if name not in known:
         hint = f"; {suggestion(name, known)}" if known else ", which holds none yet"

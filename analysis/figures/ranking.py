@@ -1,26 +1,13 @@
 """The critical-difference diagram of a table."""
 
-import math
-
 from paretolab.analysis.figures.columns import Columns
 from paretolab.analysis.figures.ranks import draw_ranks
 from paretolab.analysis.figures.sheet import Caption, Sheet
-from paretolab.analysis.statistics.friedman import Ranking
+from paretolab.analysis.statistics.friedman import ranks_differ, too_few_problems
 from paretolab.analysis.tables.model import TableData, centre_name
 from paretolab.analysis.tables.numbers import p_value_text
 from paretolab.analysis.words import counted
 from paretolab.core.errors import InputError
-
-
-def too_few_problems(ranking: Ranking, significance: float) -> bool:
-    """Whether even one order on all problems could be chance, whatever χ² says."""
-    orders = math.lgamma(len(ranking.mean_ranks) + 1)
-    return math.exp(-orders * (ranking.problems - 1)) >= significance
-
-
-def ranks_differ(ranking: Ranking, significance: float) -> bool:
-    """Whether pairs may be compared at all."""
-    return ranking.p_value < significance and not too_few_problems(ranking, significance)
 
 
 def critical_difference(table: TableData, columns: Columns) -> Sheet:

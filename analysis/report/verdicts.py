@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from paretolab.analysis.figures.columns import Columns
-from paretolab.analysis.figures.ranking import ranks_differ, too_few_problems
-from paretolab.analysis.statistics.friedman import Ranking
+from paretolab.analysis.statistics.friedman import Ranking, ranks_differ, too_few_problems
 from paretolab.analysis.tables.model import TableData
 from paretolab.analysis.tables.numbers import p_value_text
 from paretolab.analysis.words import counted, joined

@@ -95,3 +95,14 @@ def _critical_range(significance: float, k: int) -> float:
         middle = (low + high) / 2
         low, high = (middle, high) if _range_exceeds(middle, k) > significance else (low, middle)
     return high
+
+
+def too_few_problems(ranking: Ranking, significance: float) -> bool:
+    """Whether even one order on all problems could be chance, whatever χ² says."""
+    orders = math.lgamma(len(ranking.mean_ranks) + 1)
+    return math.exp(-orders * (ranking.problems - 1)) >= significance
+
+
+def ranks_differ(ranking: Ranking, significance: float) -> bool:
+    """Whether pairs may be compared at all."""
+    return ranking.p_value < significance and not too_few_problems(ranking, significance)

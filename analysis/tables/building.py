@@ -11,6 +11,7 @@ from paretolab.analysis.statistics.holm import holm
 from paretolab.analysis.statistics.rank_sum import least_p_value
 from paretolab.analysis.tables.model import Cell, Correction, Mark, Row, Statistic, centre_name
 from paretolab.analysis.tables.table import Table
+from paretolab.analysis.titles import indicator_title
 from paretolab.core.errors import InputError
 from paretolab.storage.database import Connection
 from paretolab.storage.layout import Instance, Layout
@@ -45,28 +46,31 @@ def build_table(
 ) -> Table:
     """`layout` must come from the same transaction. What is None is as the study says."""
     correction = layout.options.correction if correction is None else correction
+    indicator = find_indicator(layout, indicator)
+    instances = [each for each in layout.instances if indicator in each.measures]
+    present = {label for each in instances for label in each.entries}
+    columns = [label for label in layout.columns if label in present]
+    # A table of imported values may lack the study's baseline.
+    usual = layout.baseline if layout.baseline in present else columns[-1]
     choices = _Choices(
-        find_indicator(layout, indicator),
-        layout.baseline if baseline is None else find_algorithm(layout, baseline, "baseline"),
+        indicator,
+        usual if baseline is None else find_algorithm(layout, baseline, "baseline"),
         layout.options.significance if significance is None else _checked_level(significance),
         cast(Correction, checked_choice(correction, get_args(Correction), "correction")),
         cast(Statistic, checked_choice(statistic, get_args(Statistic), "statistic")),
     )
     if intervals and choices.statistic == "a12":
         raise InputError("are given for the mean or the median, not for a12", "intervals")
-    instances = [each for each in layout.instances if choices.indicator in each.measures]
     found = _current_statistics(connection, layout, instances, choices)
     rows = [
         _row(each, found, _intervals(connection, each, choices) if intervals else {}, choices)
         for each in instances
     ]
     facts = instances[0].measures[choices.indicator].facts
-    unlabelled = facts.title and facts.label == facts.specification.get("name")
-    present = {label for row in rows for label in row.cells}
     return Table(
         study=layout.name,
-        title=facts.title if unlabelled else facts.label,
-        algorithms=[label for label in layout.columns if label in present],
+        title=indicator_title(facts),
+        algorithms=columns,
         rows=rows,
         intervals=intervals,
         ranks=ranks,

@@ -4,8 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from paretolab.analysis.statistics.bootstrap import CONFIDENCE, RESAMPLES
+from paretolab.analysis.statistics.friedman import ranks_differ
 from paretolab.analysis.tables.model import Cell, Row, TableData, centre_name
 from paretolab.analysis.tables.numbers import p_value_text, scientific
+from paretolab.analysis.words import counted
 
 PROVISIONAL, RECONSTRUCTION, IMPORTED = "~", "†", "‡"
 
@@ -38,7 +40,7 @@ def caption(table: TableData) -> str:
     if table.statistic == "a12":
         better = f"above 0.5 beats the baseline (of {table.title} itself, {better})"
     return (
-        f"{table.title} in {table.study}: {shown} of {_count(usual_runs(table), 'run')}; {better}."
+        f"{table.title} in {table.study}: {shown} of {counted(usual_runs(table), 'run')}; {better}."
     )
 
 
@@ -98,7 +100,7 @@ def _gaps(table: TableData) -> Iterator[str]:
     if provisional := sum(cell.provisional for cell in cells):
         pooled = any(row.front == "pooled" for row in table.rows)
         yield (
-            f"Provisional ({PROVISIONAL}): in {provisional:,} of {_count(len(cells), 'cell')}, "
+            f"Provisional ({PROVISIONAL}): in {provisional:,} of {counted(len(cells), 'cell')}, "
             f"runs are unfinished{' or the pooled front may change' if pooled else ''}, so their "
             "rows' numbers and marks may change."
         )
@@ -181,10 +183,14 @@ def _ranks(table: TableData) -> Iterator[str]:
     left_out = len(table.rows) - ranking.problems
     yield (
         f"Ranks of the {centre_name(table.statistic)}s, 1 for the best, over "
-        f"{_count(ranking.problems, 'row')}"
+        f"{counted(ranking.problems, 'row')}"
         + (f"; {left_out:,} with a value missing are left out" if left_out else "")
         + f". Friedman's test: χ² = {ranking.chi_square:.2f}, p = {p_value_text(ranking.p_value)}"
-        + ("" if ranking.p_value < table.significance else ", so the ranks may differ by chance")
+        + (
+            ""
+            if ranks_differ(ranking, table.significance)
+            else ", so the ranks may differ by chance"
+        )
         + f". Nemenyi's critical difference: {ranking.critical_difference:.2f}. The post-hoc "
         f"p-values compare mean ranks with that of {table.baseline}."
     )
@@ -209,7 +215,7 @@ def _places(cells: Sequence[Cell]) -> str:
 
 
 def _counted_places(counts: Sequence[tuple[Cell, int]], noun: str) -> str:
-    total = _count(sum(count for _, count in counts), noun)
+    total = counted(sum(count for _, count in counts), noun)
     if len(counts) == 1:
         return f"{total} of {_place(counts[0][0])}"
     return f"{total}, namely {_listed([f'{count:,} of {_place(cell)}' for cell, count in counts])}"
@@ -218,7 +224,3 @@ def _counted_places(counts: Sequence[tuple[Cell, int]], noun: str) -> str:
 def _listed(items: Sequence[str]) -> str:
     more = len(items) - _PLACES_LISTED
     return ", ".join(items[:_PLACES_LISTED]) + (f" and {more:,} more" if more > 0 else "")
-
-
-def _count(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

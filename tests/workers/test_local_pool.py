@@ -103,7 +103,7 @@ def test_failed_runs_keep_their_cause_and_can_be_retried(lab, tmp_path, monkeypa
     assert [failure["attempts"] for failure in failures] == [1, 2, 1, 1]
     raised, memory, hung, shape = (failure["error"] for failure in failures)
     assert "all 60 evaluations" in raised and "ValueError: the mesh is torn" in raised
-    assert "Traceback" in memory and "troubles.py" in memory
+    assert all("Traceback" in each and "troubles.py" in each for each in (raised, memory))
     assert "time limit of 2 s" in hung
     assert "objectives" in shape
     cells = json.loads(paretolab("table", "trial", "--format", "json").stdout)["cells"]

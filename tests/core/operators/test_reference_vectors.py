@@ -26,5 +26,5 @@ def test_two_layers_equal_pymoos():
 
 
 def test_fewer_members_than_objectives_are_refused():
-    with pytest.raises(InputError, match="population: .* at least 5, not 4"):
+    with pytest.raises(InputError, match=r"population: .* at least 5, not 4"):
         reference_vectors(4, 5)
