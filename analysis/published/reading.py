@@ -46,10 +46,12 @@ def read_printed(path: Path) -> list[PrintedRow]:
     try:
         return _rows(_sheet(decode(content(path))))
     except InputError as error:
-        if " --" not in error.cause:
+        if " --" not in error.cause.rpartition("; ")[2] or "; " not in error.cause:
             raise
+        # The readers' advice names options, which a study file has no place for.
+        cause = error.cause.rpartition("; ")[0]
         raise InputError(
-            f"{error} (this file takes no options: save it as UTF-8, with commas between cells)"
+            f"{cause}; save it as UTF-8, with decimal points and commas between cells"
         ) from None
 
 
@@ -82,7 +84,7 @@ def _check_header(names: list[str], line: int) -> None:
     for name in filter(None, names):
         if name not in _COLUMNS:
             raise fault(line, f"{shown(name)} is not a known column; {suggestion(name, _COLUMNS)}")
-        if names.count(name) > 1:
+        if names.count(name) > 1 and name != "note":
             raise fault(line, f"the column {name} is there twice")
     for name in _REQUIRED:
         if name not in names:
@@ -97,6 +99,10 @@ def _rows(sheet: Sheet) -> list[PrintedRow]:
     for line, cells in sheet.rows():
         if cells and list(map(_column, cells)) != (sheet.header or [])[: sheet.width]:
             given = dict.fromkeys(_COLUMNS, "") | dict(zip(sheet.header or [], cells, strict=False))
+            if any(
+                cell and not name for name, cell in zip(sheet.header or [], cells, strict=False)
+            ):
+                raise fault(line, "has a value in a column without a name")
             rows.append(_row(line, given, labels, numbers))
             check_count(len(rows), limits.STUDY_CELLS, "printed values")
     numbers.finish()
@@ -129,9 +135,9 @@ def _row(
         raise fault(line, f"the mark should be +, -, = or empty, not {shown(mark)}")
     return PrintedRow(
         line,
-        label("table"),
+        str(_whole(given["table"])) if is_whole(given["table"]) else label("table"),
         label("problem"),
-        int(float(objectives.replace(",", "."))) if objectives else None,
+        _whole(objectives) if objectives else None,
         label("variant"),
         label("algorithm"),
         label("indicator"),
@@ -140,3 +146,7 @@ def _row(
         std,
         _MARKS[mark],
     )
+
+
+def _whole(cell: str) -> int:
+    return int(cell.replace(",", ".").partition(".")[0])
