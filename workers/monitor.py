@@ -29,7 +29,7 @@ def serve_flower(broker: Broker, address: str, port: int, login: str | None) -> 
         raise InputError(f"should be from 0 to 65535, not {port}", "port")
     broker.check()
     options.address, options.port = address, port
-    options.basic_auth = [login] if login else None
+    options.basic_auth = [login] if login else []
     options.read_only = login is None
     options.max_tasks = _TASKS_KEPT
     options.purge_offline_workers = 3600
