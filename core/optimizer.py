@@ -5,6 +5,7 @@ import traceback
 
 import numpy as np
 
+from paretolab.core.algorithms.base import Algorithm
 from paretolab.core.arrays import Matrix
 from paretolab.core.errors import RunError
 from paretolab.core.operators.variation import Variation
@@ -35,6 +36,7 @@ class Optimizer:
         self._has_integers = bool(problem.integer.any())
         # A fused loop calls the problem's kernel directly, and flips no sign.
         plain = self._signs is None and type(problem).compute is CompiledProblem.compute
+        plain &= type(self.algorithm).advance_compiled is not Algorithm.advance_compiled
         self._compiled = problem if plain and isinstance(problem, CompiledProblem) else None
 
     @property
@@ -65,16 +67,17 @@ class Optimizer:
             )
         if self._has_integers:
             x = np.where(problem.integer, np.floor(x + 0.5), x)
-        return x[: run.budget - run.evaluations]
+        left = run.budget - run.evaluations
+        return x if len(x) <= left else x[:left]
 
     def tell(self, evaluated: Population) -> None:
         """Hand over the asked rows with their objectives, in the user's sign."""
         run = self.run
-        run.evaluations += len(evaluated)
+        run.evaluations += len(evaluated.f)
         offspring = self._without_failures(self._flipped(evaluated))
-        if len(offspring) and self.started:
+        if self.started and len(offspring.f):
             self.algorithm.tell(offspring)
-        elif len(offspring):
+        elif len(offspring.f):
             # Copies of the others stand in for the failed members of a first population.
             self.algorithm.start(offspring[np.arange(run.size) % len(offspring)])
             self.started = True

@@ -31,12 +31,13 @@ class Population:
         picks: Indices = np.asarray(rows)
         if picks.dtype.kind == "b":
             picks = np.flatnonzero(picks)
-        return Population(self.x.take(picks, 0), self.f.take(picks, 0), self.g.take(picks, 0))
+        x, f = self.x.take(picks, 0), self.f.take(picks, 0)
+        return Population(x, f, self.g.take(picks, 0) if self.g.shape[1] else np.empty((len(f), 0)))
 
     @property
     def constrained(self) -> bool:
         """Whether the problem has constraints at all."""
-        return bool(self.g.shape[1])
+        return self.g.shape[1] > 0
 
     @property
     def violation(self) -> Vector:

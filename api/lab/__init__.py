@@ -1,8 +1,8 @@
 """`Lab`: every command of the command line, as a method."""
 
 from paretolab.lab.campaigns import Campaigns
-from paretolab.lab.imports import Imports
 from paretolab.lab.figures import Figures
+from paretolab.lab.imports import Imports
 from paretolab.lab.papers import Papers
 from paretolab.lab.results import Results
 

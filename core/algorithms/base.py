@@ -87,7 +87,7 @@ class Algorithm(Part):
 
     def tournament(self, front: Indices | None = None, merit: Vector | None = None) -> Indices:
         """Parents for one generation: the lower `front` wins, then the larger `merit`."""
-        size = len(self.population)
+        size = len(self.population.f)
         return binary_tournament(
             self.run.bits,
             self.variation.parents_for(self.run.size),

@@ -7,8 +7,8 @@ import numpy as np
 
 from paretolab.core.arrays import Indices, Matrix
 from paretolab.core.jit import inlined, kernel
-from paretolab.core.operators.r2_ranking import sort_key
 
+_ALL_BUT_SIGN = 2**63 - 1
 _MOVES_PER_KEY = 16
 """Insertion is quadratic in a run of near ties, so beyond this a stable argsort takes over."""
 
@@ -63,6 +63,12 @@ def _keys_to_rows(f: Matrix, orders: Indices) -> bool:
                     return False
             orders[m, place], previous = row, key
     return True
+
+
+@inlined
+def sort_key(pattern: int, row: int, row_bits: int) -> int:
+    """A float's bit pattern as an integer of the same order, with `row` in its last bits."""
+    return (pattern ^ (pattern >> 63 & _ALL_BUT_SIGN)) & ~row_bits | row
 
 
 @inlined

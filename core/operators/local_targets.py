@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from paretolab.core.arrays import Indices, Mask, Matrix, Vector
 from paretolab.core.jit import inlined, kernel
-from paretolab.core.operators.ordering import stable_order
-from paretolab.core.operators.scanning import columns_of, list_marked, value_at_rank
+from paretolab.core.operators.column_orders import column_orders
+from paretolab.core.operators.scanning import list_marked, value_at_rank
 
 Ranks: TypeAlias = NDArray[np.int16]
 _LAST = np.iinfo(np.int16).max
@@ -24,8 +24,8 @@ def local_targets(f: Matrix, count: int, steps: Vector, at_most: int) -> Matrix:
     `f` is a non-dominated set, and objective m is lowered by `steps[m]`. Beyond `at_most`, the
     targets with the largest crowding distance are kept. Rows go by member, then by objective.
     """
-    orders, gaps = _orders_and_gaps(f)
-    lowered = _largest(gaps, count)
+    orders = column_orders(f)
+    lowered = _largest(_gaps(f, orders), count)
     _drop_dominated(f, orders, steps, lowered)
     kept = _largest(_crowding(f, orders, steps, lowered)[None], at_most)[0]
     return _listed(f, steps, lowered, kept)
@@ -67,18 +67,14 @@ def _listed(f: Matrix, steps: Vector, lowered: Mask, kept: Mask) -> Matrix:
 
 
 @kernel
-def _orders_and_gaps(f: Matrix) -> tuple[Indices, Matrix]:
-    """In each objective: the members' order, and the gap between each one's two neighbours."""
-    (size, objectives), columns = f.shape, columns_of(f)
-    orders, gaps = np.empty((objectives, size), np.int64), np.empty((objectives, size))
-    for m in range(objectives):
-        order = stable_order(columns[m, :size])
-        for i in range(size):
-            orders[m, i] = order[i]
-        for i in range(1, size - 1):
-            gaps[m, order[i]] = abs(columns[m, order[i + 1]] - columns[m, order[i - 1]])
-        gaps[m, order[0]] = gaps[m, order[-1]] = np.inf
-    return orders, gaps
+def _gaps(f: Matrix, orders: Indices) -> Matrix:
+    """In each objective, the gap between each member's two neighbours."""
+    gaps = np.empty(orders.shape)
+    for m in range(len(orders)):
+        for i in range(len(f) - 2):
+            gaps[m, orders[m, i + 1]] = abs(f[orders[m, i + 2], m] - f[orders[m, i], m])
+        gaps[m, orders[m, 0]] = gaps[m, orders[m, -1]] = np.inf
+    return gaps
 
 
 @kernel

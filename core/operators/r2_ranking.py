@@ -5,6 +5,7 @@ import numpy as np
 from paretolab.core.arrays import Indices, Matrix
 from paretolab.core.jit import inlined, kernel
 from paretolab.core.operators.angles import GROUP, aligned_zeros, empty_columns
+from paretolab.core.operators.column_orders import sort_key
 
 _LAST = np.iinfo(np.int64).max
 _BLOCK = 128
@@ -67,12 +68,6 @@ def _best_places(g: Matrix, weights: Matrix, places: int) -> Indices:
             rank[row], keys[row] = min(rank[row], place), _LAST
             leaders[row // _BLOCK] = _least(keys, row // _BLOCK * _BLOCK, _BLOCK)
     return rank
-
-
-@inlined
-def sort_key(pattern: int, row: int, row_bits: int) -> int:
-    """A float's bit pattern as an integer of the same order, with `row` in its last bits."""
-    return (pattern ^ (pattern >> 63 & _LAST)) & ~row_bits | row
 
 
 @inlined
