@@ -90,6 +90,9 @@ PAPER = Paper(
         "forms.",
         "All five algorithms get the same population. MOMBI-II's printed values on DTLZ1 and DTLZ2 "
         "with 5 objectives fit 126 members, not 210.",
+        "GrEA has the text's 5 divisions throughout. Its printed values with 3 and 8 objectives "
+        "may rest on PlatEMO's defaults of 15 and 8, with which one run of ours on DTLZ2 comes "
+        "within 0.002 of each. Five divisions are weaker there, which favours ADCEA in the claims.",
         "Nine printed + marks stand on means below ADCEA's. Marks are counted as they are printed.",
     ],
     readings=[

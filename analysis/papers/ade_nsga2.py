@@ -117,7 +117,7 @@ PAPER = Paper(
         "The paper prints no deviations, so ours stand in for them. GD is skewed, and one stray "
         "run can make a cell agree although the means are far apart: see the count within the "
         "margin.",
-        'The 10,000 "iterations" are read as evaluations, and the mutation rate as one for each '
+        'The 10,000 "iterations" are read as evaluations, and the mutation rate as that of each '
         "variable. Distances are taken to the line through the origin and the preference point.",
         "Near the front, GD measures the gaps in the front's sample, which the paper does not "
         "describe. Ours has 10,000 points.",

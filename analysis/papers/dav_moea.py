@@ -123,8 +123,9 @@ PAPER = Paper(
         Figure("figure5", "Figure 5: IGD along the run", _figure5),
     ],
     notes=[
-        "Printed values are compared with raw IGD, since Table 4 has values that normalised IGD "
-        "cannot reach. The paper's eq. 6 normalises, and that reading is shown too.",
+        "Printed values are compared with raw IGD, since Table 4 has values below the best "
+        "normalised IGD that we could fit. The paper's eq. 6 normalises, and that reading is shown "
+        "too.",
         "kappa = 50 is our extension and not the paper's method. No claim or count includes it.",
         "The paper gives no problem sizes, and no population or budget for WFG. We take the usual "
         "sizes and DTLZ's settings. WFG3's hypervolume uses the nadir (2, 4, …, 2M).",

@@ -8,7 +8,12 @@ from functools import cached_property, partial
 from paretolab.analysis.papers.evidence import StudyEvidence
 from paretolab.analysis.papers.paper import Figure, Paper
 from paretolab.analysis.papers.readings import judged_reading
-from paretolab.analysis.published.display import counts_text, paired_grid
+from paretolab.analysis.published.display import (
+    column_name,
+    counts_text,
+    paired_grid,
+    with_signs_explained,
+)
 from paretolab.analysis.published.pairing import (
     OUTCOMES,
     Pair,
@@ -19,7 +24,6 @@ from paretolab.analysis.published.pairing import (
 from paretolab.analysis.report.methods import Listing, Methods, methods
 from paretolab.analysis.report.pictures import Picture, picture
 from paretolab.analysis.tables.grid import Grid
-from paretolab.analysis.tables.notes import RECONSTRUCTION
 from paretolab.analysis.words import counted, joined
 from paretolab.storage.database import Database
 from paretolab.storage.effort import read_effort
@@ -106,10 +110,8 @@ class Outcome:
     @property
     def by_algorithm(self) -> Listing:
         """The verdicts for each column."""
-        return self._counts(
-            "Algorithm",
-            lambda pair: pair.ours.algorithm + RECONSTRUCTION * pair.ours.reconstruction,
-        )
+        listing = self._counts("Algorithm", column_name)
+        return replace(listing, caption=with_signs_explained(listing.caption, self.printed))
 
     @property
     def by_reading(self) -> Listing:
@@ -176,10 +178,7 @@ class Outcome:
             [name, *map(str, [*verdict_counts(pairs).values(), close_count(pairs)])]
             for name, pairs in groups.items()
         ]
-        caption = f"Verdicts by {heading.lower()}."
-        if any(name.endswith(RECONSTRUCTION) for name in groups):
-            caption += f" {RECONSTRUCTION} A reconstruction, not its authors' algorithm."
-        return Listing(caption, [heading, *_COUNT_HEADINGS], rows)
+        return Listing(f"Verdicts by {heading.lower()}.", [heading, *_COUNT_HEADINGS], rows)
 
 
 def _in_printed_order(paired: PairedTable) -> PairedTable:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from paretolab.analysis.papers.evidence import Evidence, StudyEvidence
 from paretolab.analysis.papers.paper import Reading
-from paretolab.analysis.published.display import printed_box
+from paretolab.analysis.published.display import column_name, printed_box, with_signs_explained
 from paretolab.analysis.published.pairing import Pair, paired
 from paretolab.analysis.report.methods import Listing
 from paretolab.analysis.tables.numbers import scientific
@@ -32,7 +32,7 @@ class JudgedReading:
                 printed.table,
                 main.ours.problem,
                 str(main.ours.objectives),
-                main.ours.algorithm,
+                column_name(main),
                 printed_box(printed, exponent=True).value,
                 *(text for pair in (main, other) for text in (_mean(pair), pair.verdict)),
             ]
@@ -40,7 +40,8 @@ class JudgedReading:
             if (printed := main.printed)
         ]
         headings = ["Table", "Problem", "M", "Column", "Printed"]
-        return Listing(self.title, [*headings, "Main reading", "", "This reading", ""], rows)
+        headings += ["Main reading", "Verdict", "This reading", "Verdict"]
+        return Listing(with_signs_explained(f"{self.title}.", self.main), headings, rows)
 
 
 def judged_reading(reading: Reading, evidence: Evidence) -> JudgedReading:

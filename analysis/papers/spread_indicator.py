@@ -7,6 +7,7 @@ from statistics import median
 from paretolab.analysis.papers.claims import Check, Claim, ahead, rows_of
 from paretolab.analysis.papers.evidence import Evidence
 from paretolab.analysis.papers.paper import Figure, Paper
+from paretolab.analysis.words import counted
 
 _NSGA2, _EPS, _PESA2, _SPEA2 = "NSGA-II", "ε-MOEA", "PESA-II", "SPEA2"
 # The nearest local front lies 0.29 from DTLZ1's true one, and 1 from DTLZ3's.
@@ -39,8 +40,8 @@ def _blind_to_convergence(evidence: Evidence) -> Iterator[Check]:
         if stalled and converged:
             yield Check(
                 abs(median(stalled) / median(converged) - 1) <= 0.05,
-                f"{problem}, {median(stalled):.4g} in {len(stalled)} stalled runs against "
-                f"{median(converged):.4g} in the other {len(converged)}",
+                f"{problem}, {median(stalled):.4g} in {counted(len(stalled), 'stalled run')} "
+                f"against {median(converged):.4g} in the other {len(converged)}",
             )
 
 

@@ -15,6 +15,7 @@ from paretolab.analysis.published.pairing import (
 from paretolab.analysis.spreadsheets import guarded
 from paretolab.analysis.tables.grid import Box, Grid, Line, grid_of
 from paretolab.analysis.tables.model import MARKS
+from paretolab.analysis.tables.notes import RECONSTRUCTION
 from paretolab.analysis.tables.numbers import scientific
 from paretolab.analysis.words import counted
 from paretolab.storage.records import Printed
@@ -62,6 +63,18 @@ def paired_grid(paired: PairedTable) -> Grid:
     return replace(grid, body=body, notes=[*notes, *grid.notes])
 
 
+def column_name(pair: Pair) -> str:
+    """Its label, with the sign of a reconstruction."""
+    return pair.ours.algorithm + RECONSTRUCTION * pair.ours.reconstruction
+
+
+def with_signs_explained(caption: str, pairs: Iterable[Pair]) -> str:
+    """The caption of a list that shows these pairs' `column_name`."""
+    if any(pair.ours.reconstruction for pair in pairs):
+        return f"{caption} {RECONSTRUCTION} A reconstruction, not its authors' algorithm."
+    return caption
+
+
 def printed_box(printed: Printed | None, exponent: bool) -> Box:
     """With the digits that are printed, and in the notation of the numbers beside it."""
     if printed is None:
@@ -85,6 +98,7 @@ def record_of(pair: Pair) -> dict[str, object]:
         "median",
         "mark",
         "provisional",
+        "reconstruction",
     )
     return {
         "study": pair.study,
