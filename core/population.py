@@ -37,7 +37,7 @@ class Population:
     @property
     def constrained(self) -> bool:
         """Whether the problem has constraints at all."""
-        return self.g.shape[1] > 0
+        return bool(self.g.shape[1])
 
     @property
     def violation(self) -> Vector:

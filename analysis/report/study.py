@@ -8,6 +8,9 @@ from functools import partial
 from paretolab.analysis.figures.columns import Columns
 from paretolab.analysis.figures.instance import InstanceFigures
 from paretolab.analysis.figures.ranking import critical_difference
+from paretolab.analysis.published.display import paired_grid
+from paretolab.analysis.published.pairing import paired, printed_indicators
+from paretolab.analysis.published.rule import RULE
 from paretolab.analysis.report.methods import methods
 from paretolab.analysis.report.pictures import Picture, picture
 from paretolab.analysis.report.verdicts import Verdict, verdict
@@ -59,6 +62,10 @@ class StudyReport:
         self.done, self.failed = counts.get("done", 0), counts.get("failed", 0)
         self.provisional = any(means.provisional for means, _ in tables)
         self.indicators = [self._indicator(*pair) for pair in tables]
+        printed, self.rule = printed_indicators(layout), RULE
+        self.published = [
+            paired_grid(paired(layout, t)) for t, _ in tables if t.indicator in printed
+        ]
         self.instances = layout.instances[:_MOST_INSTANCES]
         self.indicators_drawn = min(len(tables), _MOST_INDICATORS)
         self.errors = _by_error(failed)
