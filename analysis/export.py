@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 
+from paretolab.analysis.headings import heading_of
 from paretolab.analysis.outputs import FilePath, output_folder, write_output
 from paretolab.analysis.spreadsheets import guarded
 from paretolab.analysis.tables.building import NO_FEASIBLE_POINT
@@ -37,18 +38,26 @@ def value_pages(db: Database, layout: Layout) -> Iterator[str]:
 
 
 def export_fronts(db: Database, layout: Layout, folder: FilePath) -> None:
-    """A file of objectives for each run. Its variables and constraints go into subfolders."""
+    """A file of objectives for each run. Its variables and constraints go into subfolders.
+
+    Only feasible members are written, as whoever reads the objectives alone would count the others.
+    """
     path = output_folder(folder)
     algorithms = _file_names(layout.columns)
     problems = _file_names({instance.label for instance in layout.instances})
     for instance in layout.instances:
+        headings = _objective_headings(instance)
         for entry in instance.entries.values():
             stem = f"{algorithms[entry.label]}_{problems[instance.label]}_M{instance.objectives}"
             for number, data in samples.stream_populations(db, entry):
-                result, name = Result.from_bytes(data), f"{stem}_{number}.csv"
-                _write_points(path / name, result.f, "f", instance.facts.objective_names)
-                _write_points(path / "variables" / name, result.x, "x")
-                _write_points(path / "constraints" / name, result.g, "g")
+                population, name = Result.from_bytes(data).population, f"{stem}_{number}.csv"
+                feasible = population[population.violation == 0]
+                _write_points(path / name, headings, feasible.f)
+                for part, letter, points in (
+                    ("variables", "x", feasible.x),
+                    ("constraints", "g", feasible.g),
+                ):
+                    _write_points(path / part / name, _numbered(letter, points.shape[1]), points)
 
 
 def _value_rows(
@@ -75,29 +84,40 @@ def _value_rows(
                 )
 
 
-def _write_points(file: Path, points: Matrix, letter: str, names: Sequence[str] = ()) -> None:
-    if width := points.shape[1]:
-        header = names if len(names) == width else [f"{letter}{i + 1}" for i in range(width)]
+def _objective_headings(instance: Instance) -> list[str]:
+    """An import may state no names or directions."""
+    names = instance.facts.objective_names or _numbered("f", instance.objectives)
+    maximize = instance.facts.maximize or [False] * instance.objectives
+    return [heading_of(*pair) for pair in zip(names, maximize, strict=True)]
+
+
+def _numbered(letter: str, count: int) -> list[str]:
+    return [f"{letter}{number + 1}" for number in range(count)]
+
+
+def _write_points(file: Path, header: Sequence[str], points: Matrix) -> None:
+    if header:
         write_output(file, _csv([header]) + _csv(points.tolist()))
 
 
 def _csv(rows: Iterable[Sequence[object]]) -> str:
     """A float is written as its `repr`, which reads back exactly, and None as nothing."""
     stream = io.StringIO()
-    csv.writer(stream, lineterminator="\n").writerows(
-        [guarded(each) if isinstance(each, str) else each for each in row] for row in rows
-    )
+    plain = csv.writer(stream, lineterminator="\n")
+    quoting = csv.writer(stream, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    for row in rows:
+        like_a_comment = isinstance(row[0], str) and row[0].lstrip().startswith(("#", "%", "//"))
+        cells = [guarded(each) if isinstance(each, str) else each for each in row]
+        (quoting if like_a_comment else plain).writerow(cells)
     return stream.getvalue()
 
 
 def _file_names(labels: Collection[str]) -> dict[str, str]:
     """With no underscore, which joins them, and distinct even where case is ignored."""
-    alike = Counter(label.lower() for label in labels)
-    names = {}
-    for label in labels:
-        if _PLAIN_NAME.fullmatch(label) and alike[label.lower()] == 1:
-            names[label] = label
-        else:
+    names = {label: label.replace("_", "-") for label in labels}
+    alike = Counter(name.lower() for name in names.values())
+    for label, name in names.items():
+        if not _PLAIN_NAME.fullmatch(name) or alike[name.lower()] > 1:
             readable = "-".join(re.findall(r"[^\W_]+", label))[:24]
             names[label] = f"{readable or 'label'}~{key_of(label)[:12]}"
     return names

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import moocore
 import numpy as np
 
+from paretolab.analysis.headings import heading_of
 from paretolab.core.arrays import Mask, Matrix, Vector
 
 
@@ -32,8 +33,7 @@ class Space:
     @property
     def axis_labels(self) -> list[str]:
         """The names, with the direction where it is not the usual one."""
-        pairs = zip(self.names, self.maximize, strict=True)
-        return [f"{name} (max.)" if maximised else name for name, maximised in pairs]
+        return [heading_of(*pair) for pair in zip(self.names, self.maximize, strict=True)]
 
     def best(self, points: Matrix) -> Matrix:
         """The rows that no other dominates. Equal rows all stay, as they do for indicators."""

@@ -84,9 +84,9 @@ def _parsed(path: Path, hints: Hints) -> Findings:
     if header := moea_framework.declared_header(text):
         return Findings(moea_framework.read_entries(text, header, hints))
     moea_framework.check_not_headless(text, hints)
+    if own := own_fronts.read_population(path, text, hints):
+        return Findings([own])
     sheet = read_sheet(text, hints)
-    if own_fronts.FILE_NAME.fullmatch(path.name) and sheet.header and not hints.columns:
-        return Findings([own_fronts.read_population(path, sheet, hints)])
     if holds_values(sheet, hints):
         return Findings(values=read_values(sheet, hints))
     return Findings(read_points(sheet, hints, bool(_SPREADSHEET.fullmatch(path.name))))

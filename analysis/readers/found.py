@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from paretolab.analysis.headings import split_heading
+from paretolab.analysis.spreadsheets import unguarded
 from paretolab.core.arrays import Matrix
 from paretolab.core.errors import InputError
 
@@ -72,6 +74,13 @@ class PointSet(Finding):
     evaluations: int | None = None
     names: Sequence[str] = ()
     """The headings of its columns."""
+
+    def take_headings(self, headings: Sequence[str]) -> None:
+        """Learn the objectives' names and, if any is marked, which are maximised."""
+        split = [split_heading(unguarded(heading)) for heading in headings]
+        self.names = [name for name, _ in split]
+        if any(marks := [maximised for _, maximised in split]):
+            self.maximize = marks
 
     def in_order(self, names: Sequence[str]) -> Matrix:
         """The points, with their columns in the order of `names` if it has just those."""

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
+from paretolab.analysis.headings import split_heading
 from paretolab.analysis.readers.found import Direction
 
 
@@ -32,7 +33,8 @@ _NUMBERED = {
     "objective": re.compile(r"(?:f|o|y|obj|objective)(\d{1,6})"),
     "variable": re.compile(r"(?:x|var|variable|dec)(\d{1,6})"),
     # Not MOEA Framework's Constr1, which is violated wherever it is not 0.
-    "constraint": re.compile(r"(?:g|con)(\d{1,6})|cv|violation"),
+    "constraint": re.compile(r"(?:g|con)(\d{1,6})|cv|(?:constraint)?violation"),
+    "unclear_constraint": re.compile(r"constr(?:aints?)?\d{0,6}"),
 }
 
 _INDICATORS = _by_word(
@@ -67,7 +69,10 @@ def _squeezed(name: str) -> str:
 
 def role_of(heading: str) -> str | None:
     """What a column of that name holds, where the name says so."""
-    word = _squeezed(heading)
+    name, maximised = split_heading(heading)
+    word = _squeezed(name)
+    if maximised:
+        return "objective" if _NUMBERED["objective"].fullmatch(word) else None
     if not word:
         return "index"
     numbered = (role for role, pattern in _NUMBERED.items() if pattern.fullmatch(word))

@@ -35,10 +35,12 @@ def read_points(sheet: Sheet, hints: Hints, is_spreadsheet: bool) -> list[PointS
     _check_commas(sheet, hints)
     splits = "run" not in roles and _gaps_split(sheet, hints, is_spreadsheet)
     sets = _gathered(sheet, hints, roles, columns, splits)
-    if sheet.header and not chosen:
-        names = [sheet.header[at] for at in columns]
+    if sheet.header:
+        headings = [sheet.header[at] for at in columns]
         for each in sets:
-            each.names = names
+            each.take_headings(headings)
+            # Chosen columns keep the order in which they were named.
+            each.names = () if chosen else each.names
     if not chosen and len(columns) != hints.objectives:
         _check_no_counter(sheet, columns, sets)
     if len(sets) > 1 and all(len(each.f) == 1 for each in sets) and not (chosen or hints.sets):
@@ -51,6 +53,12 @@ def read_points(sheet: Sheet, hints: Hints, is_spreadsheet: bool) -> list[PointS
 
 def _objective_columns(sheet: Sheet, roles: Sequence[str | None]) -> list[int]:
     header = sheet.header or []
+    if "unclear_constraint" in roles:
+        raise InputError(
+            f"the column {shown(header[roles.index('unclear_constraint')])} seems to be a "
+            "constraint, and tools differ in where one holds; head it g1 if that is at most 0, or "
+            f"remove the infeasible rows and {_NAME_THEM} 1,2"
+        )
     numbered = [at for at, role in enumerate(roles) if role == "objective"]
     others = [at for at, role in enumerate(roles) if role is None]
     unclear = [at for at, role in enumerate(roles) if role in ("progress", "value", "indicator")]

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from paretolab.core.errors import InputError
 from paretolab.lab.base import LabBase
@@ -54,7 +54,7 @@ class Imports(LabBase):
         if not (chosen := labelled_indicators(_several(indicator), reference)):
             raise InputError("is missing", "indicator")
         hints = Hints(encoding, decimal, sets, _texts(columns), objectives=objectives)
-        return measure_file(Path(path), hints, chosen, problem, _path(front), maximize)
+        return measure_file(Path(path), hints, chosen, problem, _path(front), _senses(maximize))
 
     def import_results(
         self,
@@ -92,7 +92,10 @@ class Imports(LabBase):
             objectives = {} if objectives is None else {"*": objectives}
         request = Request(
             *(algorithm, problem, objectives, _several(indicator), reference, _path(front)),
-            *(maximize, direction or {}, same_as or {}, replace),
+            _senses(maximize),
+            _by_name(direction, "direction", "{'R2': 'min'}"),
+            _by_name(same_as, "same_as", "{'HV': 'hv'}"),
+            replace,
         )
         hints = Hints(
             *(encoding, decimal, sets, _texts(columns), request.directions),
@@ -133,9 +136,19 @@ def _several(given: object) -> list[object]:
 
 
 def _texts(columns: Sequence[str | int]) -> list[str]:
-    return [
-        str(each).strip() for each in (columns.split(",") if isinstance(columns, str) else columns)
-    ]
+    listed = str(columns).split(",") if isinstance(columns, str | int) else columns
+    return [str(each).strip() for each in listed]
+
+
+def _senses(maximize: "Maximize | str") -> "Maximize":
+    """The command's `all` is understood here too."""
+    return True if isinstance(maximize, str) and maximize == "all" else cast("Maximize", maximize)
+
+
+def _by_name(given: Mapping[str, str] | None, key: str, example: str) -> Mapping[str, str]:
+    if given is not None and not isinstance(given, Mapping):
+        raise InputError(f"should be a dictionary such as {example}, not {given!r}", key)
+    return given or {}
 
 
 def _path(given: FilePath | None) -> Path | None:

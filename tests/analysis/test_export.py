@@ -21,7 +21,8 @@ from tests.analysis.invented import (
 )
 
 RNG = np.random.default_rng(1)
-RESULT = pl.Result(pl.Population(*(RNG.normal(size=(4, width)) for width in (3, 2, 1))), 1000)
+G = np.array([[-1.5], [1e-300], [0.0], [2.0]])
+RESULT = pl.Result(pl.Population(RNG.normal(size=(4, 3)), RNG.normal(size=(4, 2)), G), 1000)
 
 
 def test_export_is_exact_ordered_and_the_same_on_both_databases(tmp_path, postgres_url):
@@ -54,7 +55,7 @@ def test_only_the_runs_that_a_study_asks_for_are_exported(db, db_url):
 
 
 def test_fronts_get_safe_distinct_names_and_leave_other_files_alone(db, db_url, tmp_path):
-    labels = ["nsga2", "GrEA", "grea", "../a", "a/b", "a?b", "算" * 100]
+    labels = ["nsga2", "GrEA", "grea", "../a", "a/b", "a?b", "a_b", "A-b", "算" * 100]
     study = submit(db, [instance("zdt1", labels, 1)])
     fill(db, study, random_values(["zdt1"], labels), data=RESULT.to_bytes())
     folder = tmp_path / "fronts"
@@ -66,7 +67,7 @@ def test_fronts_get_safe_distinct_names_and_leave_other_files_alone(db, db_url, 
     assert (folder / "mine.txt").read_text() == "mine"
     for place, points in ((".", RESULT.f), ("variables", RESULT.x), ("constraints", RESULT.g)):
         file = folder / place / "nsga2_zdt1_M2_1.csv"
-        assert np.array_equal(np.loadtxt(file, delimiter=",", skiprows=1, ndmin=2), points)
+        assert np.array_equal(np.loadtxt(file, delimiter=",", skiprows=1, ndmin=2), points[[0, 2]])
     assert (folder / "nsga2_zdt1_M2_1.csv").read_text().startswith("f1,f2\n")
 
 

@@ -187,6 +187,10 @@ def test_our_own_exports_come_back_with_the_same_numbers(tmp_path):
         (VALUES + "A,ZDT1,HV,0,1\nB,ZDT1,HV,0,2\n", {"algorithm": "C"}, "can name only one"),
         (VALUES + "A,ZDT1,HV,0,1\n", {"direction": {"HW": "min"}}, "no 'HW' was read"),
         (VALUES + "A,ZDT1,HV,0,1\n", {"reference": [1, 1]}, "these are finished values"),
+        (VALUES + "A,ZDT1,HV,0,1\n", {"direction": "min"}, "direction: should be a dictionary"),
+        (VALUES + "A,ZDT1,HV,0,1\n", {"same_as": "hv"}, "same_as: should be a dictionary"),
+        (TWO_RUNS, {"columns": 2}, "2 to 50 objectives, not 1"),
+        ("cost,mass,Constraint 1\n1,2,0.5\n", {}, "'Constraint 1' seems to be a constraint"),
         ("0.5\n0.25\n", {"algorithm": "A", "problem": "zdt1"}, "give one --indicator"),
     ],
 )

@@ -165,3 +165,8 @@ def test_a_front_is_one_set_of_the_right_size(tmp_path):
         read_front(path, 2)
     with pytest.raises(InputError, match=r"absent\.txt: cannot be read"):
         read_front(tmp_path / "absent.txt", 2)
+
+
+def test_a_column_of_constraint_violations_is_no_objective(read):
+    (found,) = read("cost,mass,Constraint violation\n1,2,0.5\n2,1,0\n").sets
+    assert found.f.tolist() == [[2, 1]]

@@ -68,8 +68,8 @@ def test_a_jmetal_folder_gives_its_runs_and_not_its_picks(tmp_path):
     assert [path.name for path in found.passed_over] == ["VAR.2.tsv", "BEST_HV_FUN.csv"]
 
 
-def test_our_own_fronts_lose_their_infeasible_members(tmp_path):
-    for folder, text in {".": "hv,run\n1,2\n0,0\n", "constraints": "g1\n-1\n0.5\n"}.items():
+def test_our_own_fronts_hold_objectives_whatever_their_names(tmp_path):
+    for folder, text in {".": "hv,run\n1,2\n", "constraints": "g1\n-1\n"}.items():
         (tmp_path / folder).mkdir(exist_ok=True)
         (tmp_path / folder / "nsga2_mine_M2_3.csv").write_text(text)
     assert described(read_results(tmp_path, Hints())) == [("nsga2", "mine", "3", [[1, 2]])]
