@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from paretolab.cli.common import BrokerUrl, Db, Name, open_lab
+from paretolab.cli.common import BrokerUrl, Db, Name, Plugins, open_lab
 
 app = typer.Typer()
 
@@ -38,6 +38,7 @@ def plot(
     run: Annotated[
         int | None, typer.Option(metavar="N", help="Default: the run nearest the indicator's mean.")
     ] = None,
+    plugin: Plugins = None,
     db: Db = None,
     broker: BrokerUrl = None,
 ) -> None:
@@ -51,6 +52,7 @@ def plot(
         algorithms=algorithm,
         indicator=indicator,
         run=run,
+        plugins=plugin or (),
     )
 
 
@@ -58,8 +60,9 @@ def plot(
 def report(
     name: Name,
     output: Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="The HTML file.")],
+    plugin: Plugins = None,
     db: Db = None,
     broker: BrokerUrl = None,
 ) -> None:
     """Write one HTML page with findings, tables, figures and methods."""
-    print(f"wrote {open_lab(db, broker).report(name, output)}")
+    print(f"wrote {open_lab(db, broker).report(name, output, plugins=plugin or ())}")

@@ -56,7 +56,8 @@ class InstanceFigures:
     def front(self, indicator: str, run: int | None = None, parallel: bool = False) -> Sheet:
         """One run of each algorithm: the given one, or that nearest the indicator's mean."""
         sets, caption = self._single_runs(indicator, run)
-        return point_sets.draw_sets(self._space, sets, caption, parallel)
+        space, notes = self._space_and_notes
+        return point_sets.draw_sets(space, sets, caption.with_notes(*notes), parallel)
 
     def boundary(self, indicator: str, run: int | None = None) -> Sheet:
         """The same runs as `front`, with their boundary and extreme sets."""
@@ -112,8 +113,9 @@ class InstanceFigures:
             return detail, attainment.surfaces(runs, self._bare.signs)
 
         found, caption = self._gathered(attained)
-        caption = caption.with_notes("Attainment surfaces of the feasible final points.")
-        return attainment.draw_attainment(self._space, [(s, *rest) for s, rest in found], caption)
+        space, notes = self._space_and_notes
+        caption = caption.with_notes("Attainment surfaces of the feasible final points.", *notes)
+        return attainment.draw_attainment(space, [(s, *rest) for s, rest in found], caption)
 
     def preference_distance(self) -> Sheet:
         """The distances to the preference point, of all runs' points together."""
@@ -130,9 +132,12 @@ class InstanceFigures:
         return draw_distances(found, caption.with_notes(note))
 
     @cached_property
-    def _space(self) -> Space:
-        front, name = front_of(self._db, self._instance)
-        return replace(self._bare, front=front, front_name=name)
+    def _space_and_notes(self) -> tuple[Space, list[str]]:
+        try:
+            front, name = front_of(self._db, self._instance)
+        except InputError as reason:
+            return self._bare, [f"No true front is drawn, as {reason}."]
+        return replace(self._bare, front=front, front_name=name), []
 
     def _gathered(
         self, read: Callable[[Entry], Item], indicator: str | None = None

@@ -26,7 +26,10 @@ def bare_space(instance: Instance) -> Space:
 
 
 def front_of(db: Database, instance: Instance) -> tuple[Matrix | None, str]:
-    """The front that indicators measure against, if it is at hand, and what to call it."""
+    """The front that indicators measure against, if there is one, and what to call it.
+
+    Raises an `InputError` that says why, where the problem that would give it cannot be built.
+    """
     if instance.front_id is not None:
         with db.read() as connection:
             points = unpack(read_stored_front(connection, instance.front_id))["f"]
@@ -50,16 +53,17 @@ def region_of(entry: Entry) -> Region | None:
 
 
 def _own_front(instance: Instance) -> Matrix | None:
-    """None for a plugin's problem that is not loaded, or a problem that has changed since."""
     from paretolab.core.indicators.points import checked_points
     from paretolab.core.part import part_from
+    from paretolab.core.plugins import load_entry_points
 
+    load_entry_points()
     try:
         problem = part_from("problem", instance.facts.specification)
     except InputError:
-        return None
+        raise InputError("the problem's plugin is not loaded (--plugin), or has changed") from None
     ran = [entry for entry in instance.entries.values() if not entry.imported]
     if any(misfits(problem.code(), entry.code) for entry in ran):
-        return None
+        raise InputError("the problem's code has changed since these runs")
     front = problem.front()
     return None if front is None else checked_points(front, "front", instance.objectives)

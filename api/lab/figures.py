@@ -13,7 +13,10 @@ if TYPE_CHECKING:
 
 
 class Figures(LabBase):
-    """They answer at any moment of a campaign, and write nothing to the database."""
+    """They answer at any moment of a campaign, and write nothing to the database.
+
+    A plugin's problem has its own front drawn if it is among `plugins`, or already loaded.
+    """
 
     def plot(
         self,
@@ -26,6 +29,7 @@ class Figures(LabBase):
         algorithms: str | Sequence[str] | None = None,
         indicator: str | None = None,
         run: int | None = None,
+        plugins: Sequence[str] = (),
     ) -> "Figure":
         """Draw one figure, and write it if a `file` is given: PNG, SVG or PDF, as its name ends.
 
@@ -35,6 +39,7 @@ class Figures(LabBase):
         """
         from paretolab.analysis.figures import kinds
 
+        _load(plugins)
         format = None if file is None else kinds.format_of(file)
         chosen = [algorithms] if isinstance(algorithms, str) else list(algorithms or ())
         request = kinds.Request(kind, problem, objectives, chosen, indicator, run)
@@ -43,10 +48,19 @@ class Figures(LabBase):
             kinds.save(sheet, file, format)
         return sheet
 
-    def report(self, name: str, file: FilePath) -> Path:
+    def report(self, name: str, file: FilePath, *, plugins: Sequence[str] = ()) -> Path:
         """Write one self-contained HTML page with findings, tables, figures and methods."""
         from paretolab.analysis.report.page import write_page
         from paretolab.analysis.report.study import StudyReport
 
+        _load(plugins)
         study = StudyReport(self._db, find_study(self._db, name).id)
         return write_page("report.html.j2", file, study=study)
+
+
+def _load(plugins: Sequence[str]) -> None:
+    """Only where some are named, since the loader imports numba."""
+    if plugins:
+        from paretolab.core.plugins import load_all
+
+        load_all(plugins)

@@ -10,6 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from paretolab.core.errors import InputError
+from paretolab.core.plugins import unload_all
 from tests.analysis.staged import Run, drawn, labelled, stage, words
 from tests.commands import paretolab
 
@@ -162,6 +163,24 @@ def test_each_sort_of_front_is_called_what_it_is(path, tmp_path):
     assert "Stated front" in words(stated)
     assert "Pooled front" in words(pooled)
     assert "Known part of the front" in words(lab.plot("s", "front", problem="wfg3"))
+
+
+def test_the_commands_draw_the_front_of_a_plugin_that_they_are_given(path, tmp_path):
+    (plugin := tmp_path / "mine.py").write_text(
+        "import paretolab as pl\n"
+        "mine = pl.Problem.from_bounds(lower=[0], upper=[1], objectives=2, front=[[0, 2], [2, 0]])"
+    )
+    lab = stage(path, numbered, plugins=[str(plugin)], problems=[{"name": "mine"}])
+    unload_all()
+    assert "No true front is drawn, as the problem's plugin" in words(lab.plot("s", "attainment"))
+    assert drawn(lab.plot("s", "front", plugins=[str(plugin)]).axes[0], "front") == [[0, 2], [2, 0]]
+    figure, page = tmp_path / "front.svg", tmp_path / "report.html"
+    paretolab("plot", "s", "front", "-o", figure, "--db", path, "--plugin", plugin)
+    paretolab("report", "s", "-o", page, "--db", path, "--plugin", plugin)
+    assert "True front" in figure.read_text()
+    assert "No true front" not in page.read_text()
+    plugin.write_text(plugin.read_text().replace("[2, 0]", "[3, 0]"))
+    assert "code has changed" in words(lab.plot("s", "front", plugins=[str(plugin)]))
 
 
 @pytest.mark.parametrize("kind", KINDS)
