@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from paretolab.core import catalogue
 from paretolab.core.errors import InputError, UndefinedError, located
 from paretolab.core.indicators.base import Indicator, Score
 from paretolab.core.indicators.points import checked_points
@@ -14,6 +13,7 @@ from paretolab.core.part import part_from
 from paretolab.core.population import Population
 from paretolab.core.problems.base import Problem
 from paretolab.core.result import Result
+from paretolab.minimizing import part_named
 
 
 def measure(
@@ -52,6 +52,8 @@ def score_points(
     if isinstance(problem, np.ndarray | list | tuple):
         raise InputError("is not a problem; give points as front=... or reference=...", "problem")
     with located("problem"):
+        if isinstance(problem, str):
+            problem = part_named("problem", problem)()
         known: Problem | None = None if problem is None else part_from("problem", problem)
     population = _population(points, None if known is None else known.objectives)
     objectives = population.f.shape[1]
@@ -63,7 +65,7 @@ def score_points(
 
 def _indicator(given: Indicator | str, parameters: dict[str, Any]) -> Indicator:
     if isinstance(given, str):
-        named: Indicator = catalogue.find("indicator", given)(**parameters)
+        named: Indicator = part_named("indicator", given)(**parameters)
         return named
     if not isinstance(given, Indicator):
         raise InputError(

@@ -29,13 +29,13 @@ def problem(name: str, /, **parameters: Any) -> Problem:
     >>> problem("wfg4", objectives=5, position_variables=8, variables=28).variables
     28
     """
-    found: Problem = _found("problem", name)(**parameters)
+    found: Problem = part_named("problem", name)(**parameters)
     return found
 
 
 def algorithm(name: str, /, **parameters: Any) -> Algorithm:
     """An algorithm from the catalogue. It holds no state, so it can serve any number of runs."""
-    found: Algorithm = _found("algorithm", name)(**parameters)
+    found: Algorithm = part_named("algorithm", name)(**parameters)
     return found
 
 
@@ -168,7 +168,7 @@ def minimize(
     return run.result()
 
 
-def _found(kind: catalogue.Kind, name: str) -> type[Any]:
+def part_named(kind: catalogue.Kind, name: str) -> type[Any]:
     """Installed plugins are loaded only for a name that is not known without them."""
     if not isinstance(name, str):
         raise InputError(f"should be text, not {name!r:.60}", "name")
@@ -181,7 +181,7 @@ def _found(kind: catalogue.Kind, name: str) -> type[Any]:
 def _part(kind: catalogue.Kind, given: object) -> Any:
     with located(kind):
         if isinstance(given, str):
-            return _found(kind, given)()
+            return part_named(kind, given)()
         if isinstance(given, type) and issubclass(given, Part):
             given = given()
         if isinstance(given, Part) and not hasattr(given, "parameters"):

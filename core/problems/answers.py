@@ -72,6 +72,11 @@ def _floats(given: Any, what: str) -> Matrix:
     """A copy, since the caller may reuse its buffer. Complex and masked values count as NaN."""
     try:
         values = np.array(given, order="C")
+        if values.dtype.kind == "b" and values.size and what == "constraints":
+            raise AnswerError(
+                "the constraints should be numbers that are at most 0 where they hold, not True or "
+                "False; for a <= b, return a - b"
+            )
         if values.dtype.kind == "c":
             values = np.where(values.imag == 0, values.real, np.nan)
         if given is not None and values.dtype.kind in "fiubO":

@@ -139,3 +139,19 @@ def test_nsga2_written_on_the_public_parts_is_the_built_in_one():
             self.start(self.population + offspring)
 
     assert pl.minimize("zdt1", Mine(), **SIZES).to_bytes() == run_nsga2()
+
+
+@pytest.mark.parametrize(("indicator", "value"), [("igd", 5), ("count", 1)])
+def test_measure_finds_the_parts_of_installed_plugins(tmp_path, monkeypatch, indicator, value):
+    (about := tmp_path / "kit-1.dist-info").mkdir()
+    (about / "METADATA").write_text("Metadata-Version: 2.1\nName: kit\nVersion: 1\n")
+    (about / "entry_points.txt").write_text("[paretolab.plugins]\nkit = measuring_kit\n")
+    (tmp_path / "measuring_kit.py").write_text(
+        "from paretolab import Problem, parts\n"
+        "dot = Problem.from_bounds(lower=[0], upper=[1], objectives=2, front=[[0, 0]])\n"
+        "class Count(parts.Indicator):\n"
+        "    direction = 'max'\n"
+        "    def compute(self, points, context): return len(points)\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    assert pl.measure(indicator, [[3, 4]], "dot") == value

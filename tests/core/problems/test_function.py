@@ -197,3 +197,10 @@ def test_a_compute_that_overrides_a_built_in_one_is_checked():
 def test_a_bad_declaration_is_refused(declared, message):
     with pytest.raises(pl.InputError, match=message):
         pl.Problem.from_function(line, **BOX | declared)
+
+
+@both_forms
+def test_a_truth_value_is_no_constraint(vectorized):
+    """True would count as 1, and so as a violation."""
+    with pytest.raises(pl.RunError, match="not True or False; for a <= b, return a - b"):
+        solve(lambda x: (line(x), x[..., 0] <= 0.5), constraints=1, vectorized=vectorized)
