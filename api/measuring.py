@@ -60,7 +60,9 @@ def score_points(
     chosen.check(objectives)
     if front is not None:
         front = checked_points(front, "front", objectives)
-    return score(chosen, population, context_for(known, front=front, with_front=chosen.needs_front))
+    maximize = points.maximize if isinstance(points, Result) else ()
+    context = context_for(known, front=front, with_front=chosen.needs_front, maximize=maximize)
+    return score(chosen, population, context)
 
 
 def _indicator(given: Indicator | str, parameters: dict[str, Any]) -> Indicator:

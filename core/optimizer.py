@@ -91,9 +91,9 @@ class Optimizer:
                 f"all {self.failed_evaluations} evaluations of {self.problem.name} failed; "
                 f"the first: {self.first_error}"
             )
-        return Result(
-            self._solutions(), self.run.evaluations, self.failed_evaluations, self.snapshots
-        )
+        counts = self.run.evaluations, self.failed_evaluations
+        maximize = tuple(self.problem.maximize.tolist())
+        return Result(self._solutions(), *counts, self.snapshots, maximize)
 
     def note_error(self, error: Exception) -> None:
         """Remember the first evaluation that raised, in case all of them do."""

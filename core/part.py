@@ -65,6 +65,8 @@ def part_from(kind: catalogue.Kind, given: object) -> Any:
         return given
     if isinstance(given, str):
         return catalogue.find(kind, given)()
+    if callable(given) and kind == "problem":
+        raise InputError("is a function; make a problem of it with Problem.from_function")
     if not isinstance(given, Mapping):
         raise InputError(f"should be a name or a table with a name, not {given!r}")
     parameters = tidy_keys(given)

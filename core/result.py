@@ -25,6 +25,8 @@ class Result:
     evaluations: int
     failed_evaluations: int = 0
     snapshots: tuple[Snapshot, ...] = ()
+    maximize: tuple[bool, ...] = ()
+    """Which objectives are maximised, where that is known. It is stored with the problem."""
 
     @property
     def x(self) -> Matrix:

@@ -6,6 +6,7 @@ from typing import Any
 
 from paretolab.core import catalogue
 from paretolab.core.errors import InputError, located, suggestion
+from paretolab.core.part import Part
 from paretolab.core.validation import tidy_keys
 from paretolab.scheduler.study_file import StudyFile
 from paretolab.scheduler.sweeps import Sweep, checked_label, labelled
@@ -67,6 +68,11 @@ def as_table(given: object) -> dict[str, Any]:
     """A bare name stands for a table with just that name."""
     if isinstance(given, str):
         return {"name": given}
+    if isinstance(given, Part):
+        raise InputError(
+            "is an object, which cannot reach a worker: give its name and parameters, and put "
+            "one of your own in a file listed under `plugins`"
+        )
     if not isinstance(given, Mapping):
         raise InputError(f"should be a name or a table with a name, not {given!r}")
     return tidy_keys(given)

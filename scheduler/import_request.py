@@ -58,7 +58,7 @@ def labelled_indicators(
     takers = [c.label for c in columns if "reference" in c.type.Parameters.model_fields]
     if reference is not None and not takers:
         raise InputError("none of these indicators takes a reference point", "reference")
-    change = {} if reference is None else {"reference": np.asarray(reference).tolist()}
+    change = {} if reference is None else {"reference": reference}
     return {c.label: c.changed(change if c.label in takers else {}) for c in columns}
 
 

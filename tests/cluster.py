@@ -53,6 +53,11 @@ class Cluster:
         self.schedulers.append(self.start("scheduler", "--lease", LEASE))
         return self.schedulers[-1]
 
+    def wait_for_services(self):
+        """One that meets an outage while it starts would exit, and we have no supervisor."""
+        for process in self.workers + self.schedulers:
+            wait_until(lambda process=process: f" {process.pid}@" in self.log.read_text())
+
     def end(self, process, number=signal.SIGKILL):
         process.send_signal(number)
         for group in (self.workers, self.schedulers):

@@ -50,6 +50,7 @@ class Troubled(pl.Problem):
         elif trouble == "hang" or (trouble == "gil" and self.calls == 1):
             # A call through PyDLL keeps the GIL.
             ctypes.PyDLL(None).sleep(3600 if trouble == "hang" else 6)
-        print("chatter that must not reach the results", end="\r")
+        if self.calls == 1:
+            print("chatter that must not reach the results")
         f = np.column_stack([x[:, 0], 1 - x[:, 0] + x[:, 1] + x[:, 2]])
         return f[:, :1] if trouble == "shape" else f

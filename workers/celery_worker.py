@@ -3,10 +3,12 @@
 import logging
 import os
 import signal
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
 from celery import bootsteps, signals
+from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 
 from paretolab.core.errors import ServiceError
 from paretolab.storage.database import Database
@@ -43,6 +45,9 @@ def serve(
         except ServiceError as error:
             log.warning("%s; the runs come back when their lease ends", error)
 
+    # They advise on options and on late acknowledgement, neither of which this command has.
+    for category in (SecurityWarning, CPendingDeprecationWarning):
+        warnings.simplefilter("ignore", category)
     broker.app.task(run, name=TASK, shared=False)
     broker.app.steps["consumer"].add(_LookAgain)
     with Executor(db, process, slots, plugins) as executor:

@@ -7,8 +7,6 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
-
 from paretolab.core import checkpoint
 from paretolab.core.identity import canonical, run_seed
 from paretolab.core.indicators.base import Context, Indicator, Score
@@ -133,9 +131,5 @@ def _context(
 ) -> Context:
     points = None if front is None else unpack(front)["f"]
     stored: dict[str, Any] | None = json.loads(specification)
-    if stored is not None:
-        return context_for(part_from("problem", stored), front=points, with_front=needs_front)
-    if not any(maximize):
-        return context_for(None, front=points)
-    signs = np.where(maximize, -1.0, 1.0)
-    return replace(context_for(None, front=None if points is None else points * signs), signs=signs)
+    problem = None if stored is None else part_from("problem", stored)
+    return context_for(problem, front=points, with_front=needs_front, maximize=maximize)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, TextIO, overload
 
 from paretolab.analysis.naming import find_algorithm, find_instance
@@ -110,7 +111,7 @@ class Results(LabBase):
             raise InputError(f"run {run} of {place} has failed, or is not finished yet")
         if found[0].data is None:
             raise InputError(f"only indicator values were imported for run {run} of {place}")
-        return Result.from_bytes(found[0].data)
+        return replace(Result.from_bytes(found[0].data), maximize=tuple(instance.facts.maximize))
 
     @contextmanager
     def _reading(self, name: str) -> Iterator[tuple[Connection, Layout]]:

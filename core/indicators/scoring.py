@@ -2,6 +2,7 @@
 
 import math
 import reprlib
+from collections.abc import Sequence
 from numbers import Real
 
 import numpy as np
@@ -21,14 +22,18 @@ def context_for(
     front: object = None,
     seconds: float | None = None,
     with_front: bool = True,
+    maximize: Sequence[bool] = (),
 ) -> Context:
     """The context of a problem's runs. A `front` in the user's sign replaces the problem's own.
 
     `with_front=False` saves building the problem's front where no indicator needs it.
+    `maximize` gives the directions where there is no problem.
     """
     if front is None and with_front and problem is not None:
         front = problem.front()
-    signs = None if problem is None else problem.signs
+    signs = np.where(maximize, -1.0, 1.0) if any(maximize) else None
+    if problem is not None:
+        signs = problem.signs
     if front is None:
         return Context(None, signs, seconds)
     minimised = checked_points(front, "front", None if problem is None else problem.objectives)

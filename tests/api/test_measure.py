@@ -116,3 +116,11 @@ def test_arguments_in_the_wrong_place_are_refused():
         pl.measure(ENDS, "hv")
     with pytest.raises(pl.InputError, match=r"problem: .*front="):
         pl.measure("igd", ENDS, np.eye(2))
+
+
+def test_a_result_knows_which_objectives_are_maximised():
+    problem = pl.Problem.from_function(
+        lambda x: [x[0], x[0]], lower=[1], upper=[1], objectives=2, maximize=[False, True]
+    )
+    result = pl.minimize(problem, "nsga2", population=2, generations=1)
+    assert pl.measure("hv", result, reference=[3, -2]) == (3 - 1) * (1 + 2)

@@ -126,6 +126,7 @@ def problem(**keys):
         ({"population": 10**6}, "population: should be less than or equal to 100000"),
         ({"name": "a\nb"}, "name: 'a\\nb' holds a line break"),
         ({"algorithms": []}, "algorithms: should have at least 1 item"),
+        ({"problems": [pl.problem("zdt1")]}, "problems[1]: is an object"),
         ({"algorithms": [3]}, "algorithms[1]: should be a name or a table"),
         ({"algorithms": ["nsga2", "NSGA-II"]}, "algorithms[2]: 'nsga2' is there twice"),
         (
