@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+PIP := PYTHONWARNINGS=ignore $(BIN)/python -m pip install --quiet --constraint constraints.txt
 PACKAGES := api analysis cli core migrations scheduler storage studies workers
 # Type checkers see the package layout only in a strict editable install.
 EDITABLE := --no-build-isolation --config-settings editable_mode=strict --editable

@@ -12,6 +12,8 @@ import numpy as np
 import psutil
 
 import paretolab as pl
+from paretolab.core.indicators.hypervolume import Hypervolume
+from paretolab.core.indicators.scoring import context_for, score
 from tests.campaigns import write_study
 from tests.cluster import Cluster
 from tests.commands import started
@@ -22,11 +24,12 @@ ROUNDS = 3
 
 def bare_loop(generations, seconds):
     """Runs per second of optimising and scoring, with nothing stored."""
-    problem = pl.problem("zdt1")
+    problem, algorithm = pl.problem("zdt1"), pl.algorithm("nsga2")
+    hypervolume, context = Hypervolume(), context_for(problem)
 
     def run(seed):
-        result = pl.minimize(problem, "nsga2", generations=generations, seed=seed)
-        pl.measure("hv", result, problem)
+        result = pl.minimize(problem, algorithm, generations=generations, seed=seed)
+        score(hypervolume, result.population, context)
 
     run(0)
     began, count = time.perf_counter(), 0

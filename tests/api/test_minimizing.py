@@ -127,7 +127,7 @@ def test_the_problem_is_closed_however_the_run_ends(columns):
         ({"seed": -1}, "seed: should be a whole number"),
         ({"callback": 3}, "callback: should be a function"),
         ({"problem": "zdt11"}, "problem: unknown problem"),
-        ({"problem": abs}, "problem: should be a name"),
+        ({"problem": abs}, "problem: is a function; make a problem"),
         ({"population": 10**9}, "population: should be less"),
     ],
 )
