@@ -1,5 +1,6 @@
 """The `paretolab` command. It exits with 1 for failed runs or services, and 2 for bad input."""
 
+import gc
 import io
 import logging
 import os
@@ -45,6 +46,8 @@ def main() -> None:
     """Run a command, and turn our errors into one line and an exit status."""
     # This process only waits and does sums; BLAS's threads would take the runs' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Collecting among the libraries' objects as they load would take a fifth of the start.
+    gc.set_threshold(20_000)
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
     logging.getLogger("paretolab").setLevel(logging.INFO)
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -54,3 +57,6 @@ def main() -> None:
     except (ParetolabError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        # Nor is there a point in collecting them on the way out.
+        gc.freeze()

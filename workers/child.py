@@ -1,5 +1,6 @@
 """The computing process. Users' code runs here alone, so it can hang or crash without harm."""
 
+import gc
 import os
 import signal
 import sys
@@ -18,6 +19,8 @@ _BATCH_SECONDS = 5.0
 
 def main() -> None:
     """Serve batches until the worker hangs up."""
+    # Collecting among the libraries' objects as they load would take a fifth of the start.
+    gc.disable()
     wanted_back = threading.Event()
 
     def overhear(message: object) -> None:
@@ -37,6 +40,8 @@ def main() -> None:
     import paretolab.workers.computing  # noqa: F401
     from paretolab.core.plugins import load_all
 
+    gc.freeze()
+    gc.enable()
     setup = channel.receive()
     sys.path[:] = setup.path
     try:
