@@ -7,7 +7,6 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.throughput import steady_rate
 from tests.campaigns import PLUGIN, write_study
 from tests.cluster import Cluster
 
@@ -47,13 +46,14 @@ def measure(cluster, scheduler, workers, seconds, runs):
     cluster.lab.submit(study)
     cluster.wait_for(lambda status: status.runs.done >= 600, "a steady state")
     before = reading()
-    rate = steady_rate(cluster.lab, SECONDS, warm_up=before[0])
+    time.sleep(SECONDS)
     done, *costs = (now - then for now, then in zip(reading(), before, strict=True))
     ((connections,),) = cluster.sql(
         "SELECT count(*) FROM pg_stat_activity WHERE application_name = 'paretolab'"
     )
     cluster.lab.cancel("trial")
     time.sleep(4)
+    rate = done / SECONDS
     each = " | ".join(f"{1000 * cost / done:.2f} ms" for cost in costs)
     share = rate * seconds / (WORKERS * SLOTS)
     print(f"| {seconds:g} s | {rate:.0f} runs/s | {share:.0%} | {each} | {connections} |")

@@ -2,8 +2,6 @@
 
 import gzip
 import tempfile
-import time
-import timeit
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
@@ -12,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import paretolab as pl
+from benchmarks.measuring import in_turns
 from paretolab.analysis.readers.files import read_results
 from paretolab.analysis.readers.found import FILE_BYTES, Hints
 
@@ -66,27 +65,29 @@ CASES: dict[str, tuple[Callable[[int], str], Callable[[Path], None]]] = {
 }
 
 
-def cost(work: Callable[[Path], None], path: Path) -> tuple[float, int]:
-    """The least CPU seconds, and the peak of allocated bytes from a slower, traced pass."""
-    seconds = min(timeit.repeat(lambda: work(path), timer=time.process_time, number=1, repeat=3))
+def costs(work: Callable[[Path], None], *paths: Path) -> list[tuple[float, int]]:
+    """For each file the median CPU seconds, taken in turns, and the peak of allocated bytes."""
+    timed = in_turns({str(path): lambda _, path=path: work(path) for path in paths})
+    return [(timed[str(path)].seconds, peak_bytes(work, path)) for path in paths]
+
+
+def peak_bytes(work: Callable[[Path], None], path: Path) -> int:
     tracemalloc.start()
     work(path)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return seconds, peak
+    return peak
 
 
 def main() -> None:
     met = True
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "input")
+        path, larger_path = Path(folder, "input"), Path(folder, "larger")
         print(f"{10 * ROWS:,} rows, and their cost as a multiple of that of {ROWS:,}")
         for name, (text_of, work) in CASES.items():
             path.write_text(text_of(ROWS))
-            work(path)  # Loads and compiles.
-            small = cost(work, path)
-            path.write_text(text_of(10 * ROWS))
-            seconds, peak = cost(work, path)
+            larger_path.write_text(text_of(10 * ROWS))
+            small, (seconds, peak) = costs(work, path, larger_path)
             slower, larger = seconds / small[0], peak / small[1]
             met &= max(slower, larger) <= WORST_RATIO
             print(
@@ -99,7 +100,7 @@ def main() -> None:
             "too many points": b"1 2\n" * (FILE_BYTES // 4),
         }.items():
             path.write_bytes(data)
-            seconds, peak = cost(refuse, path)
+            ((seconds, peak),) = costs(refuse, path)
             met &= peak < MEMORY_LIMIT
             print(f"  {name:22} {seconds:5.2f} s       {peak / 1e6:5.0f} MB")
     print(f"At most {WORST_RATIO}x, and refusals within 1 GB: {'met' if met else 'MISSED'}")

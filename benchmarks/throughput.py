@@ -1,98 +1,128 @@
-"""What the local pool and Celery deliver of two bare loops' throughput, on runs of 50 ms."""
+"""What the local pool and Celery deliver of two bare loops' throughput, on runs of 50 ms.
 
+A shared machine's speed drifts by more than the difference, so the three take short turns, and
+the two that wait are frozen.
+"""
+
+import itertools
 import multiprocessing
-import statistics
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import numpy as np
 import psutil
 
 import paretolab as pl
+from benchmarks.measuring import print_table, verdict
 from paretolab.core.indicators.hypervolume import Hypervolume
 from paretolab.core.indicators.scoring import context_for, score
 from tests.campaigns import write_study
 from tests.cluster import Cluster
 from tests.commands import started
 
-SECONDS = 10
-ROUNDS = 3
+TURNS, TURN_SECONDS = 16, 1.5
+WARM_UP_RUNS = 60
 
 
-def bare_loop(generations, seconds):
-    """Runs per second of optimising and scoring, with nothing stored."""
+def bare_loop(generations, count, most=None):
+    """Optimise and score, with nothing stored."""
     problem, algorithm = pl.problem("zdt1"), pl.algorithm("nsga2")
     hypervolume, context = Hypervolume(), context_for(problem)
-
-    def run(seed):
+    for seed in itertools.islice(itertools.count(), most):
         result = pl.minimize(problem, algorithm, generations=generations, seed=seed)
         score(hypervolume, result.population, context)
-
-    run(0)
-    began, count = time.perf_counter(), 0
-    while time.perf_counter() - began < seconds:
-        run(count := count + 1)
-    return count / (time.perf_counter() - began)
+        with count.get_lock():
+            count.value += 1
 
 
-def two_bare_loops(generations):
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        return sum(pool.map(bare_loop, [generations] * 2, [SECONDS] * 2))
+def generations_for(seconds):
+    count = multiprocessing.Value("i")
+    bare_loop(1000, count, 1)
+    began = time.perf_counter()
+    bare_loop(1000, count, 20)
+    return round(1000 * seconds * 20 / (time.perf_counter() - began))
 
 
-def steady_rate(lab, seconds=SECONDS, warm_up=100):
-    """The slope of stored results against time, once `warm_up` of them are in."""
-    while "trial" not in lab.studies() or lab.status("trial").runs.done < warm_up:
-        time.sleep(0.5)
-    time.sleep(seconds)
-    with lab._db.read() as connection:
-        stored = connection.exec_driver_sql("SELECT finished_at FROM results ORDER BY 1")
-        times = np.array(stored.scalars().all())[warm_up:]
-    return np.polyfit(times - times[0], np.arange(len(times)), 1)[0]
+class Contender:
+    """Some processes, frozen between their turns, and a way to count their finished runs."""
+
+    def __init__(self, processes, done):
+        while done() < WARM_UP_RUNS:
+            time.sleep(0.2)
+        parents = [psutil.Process(process.pid) for process in processes]
+        self.family = [each for parent in parents for each in (parent, *parent.children())]
+        self._done, self._seconds, self._counts = done, [], []
+        self._freeze()
+
+    def take_turn(self):
+        for process in self.family:
+            process.resume()
+        began = time.perf_counter()
+        time.sleep(TURN_SECONDS)
+        self._seconds.append(time.perf_counter() - began)
+        self._freeze()
+        self._counts.append(self._done())
+
+    def rate(self):
+        """A slope, since results are stored in batches."""
+        return np.polyfit(np.cumsum(self._seconds), self._counts, 1)[0]
+
+    def _freeze(self):
+        for process in self.family:
+            process.suspend()
 
 
-def local_pool(study, folder):
-    """Runs per second, and the largest process's megabytes."""
-    process = started("run", study, "--jobs", 2, "--db", folder / "local.db", log=folder / "log")
-    try:
-        with pl.Lab(folder / "local.db") as lab:
-            rate = steady_rate(lab)
-        family = [psutil.Process(process.pid), *psutil.Process(process.pid).children()]
-        return rate, max(each.memory_info().rss for each in family) / 1e6
-    finally:
-        process.terminate()
-        process.wait()
-
-
-def celery(study, folder):
-    with closing(Cluster(folder, durable=True)) as cluster:
-        cluster.lab.submit(study)
-        cluster.start("scheduler")
-        cluster.start("worker", "--jobs", 2)
-        return steady_rate(cluster.lab)
+def done_in(lab):
+    return lambda: lab.status("trial").runs.done
 
 
 def main():
-    generations = round(0.05 * 1000 * bare_loop(1000, 2))
-    rounds = []
-    for _ in range(ROUNDS):
-        with tempfile.TemporaryDirectory() as name:
-            folder = Path(name)
-            sizes = {"runs": 3000, "population": 100, "generations": generations}
-            study = write_study(
-                folder, ["zdt1"], algorithms=["nsga2"], indicators=["hv"], plugins=[], **sizes
-            )
-            bare = two_bare_loops(generations)
-            local, memory = local_pool(study, folder)
-            rounds.append((bare, local / bare, celery(study, folder) / bare, memory))
-    bare, local, cluster, memory = map(statistics.median, zip(*rounds, strict=True))
-    print("| Runs of 50 ms on two cores | Measured | Target |\n|---|---|---|")
-    print(f"| Two bare loops | {bare:.1f} runs/s | |")
-    print(f"| Local pool with SQLite | {local:.1%} of that | 93% |")
-    print(
-        f"| Celery, with scheduler, Redis and PostgreSQL on the same cores | {cluster:.1%} | 85% |"
+    generations = generations_for(0.05)
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        sizes = {"runs": 10_000, "population": 100, "generations": generations}
+        study = write_study(
+            folder, ["zdt1"], algorithms=["nsga2"], indicators=["hv"], plugins=[], **sizes
+        )
+
+        def contender(processes, done):
+            made = Contender(processes, done)
+            for process in made.family:
+                stack.callback(process.kill)
+            return made
+
+        spawn = multiprocessing.get_context("spawn")
+        count = spawn.Value("i")
+        loops = [spawn.Process(target=bare_loop, args=(generations, count)) for _ in range(2)]
+        for loop in loops:
+            loop.start()
+        # Without the lock, which a frozen loop may hold.
+        bare = contender(loops, lambda: count.get_obj().value)
+
+        lab = stack.enter_context(pl.Lab(folder / "local.db"))
+        lab.submit(study)
+        pool = started("run", study, "-j", 2, "--db", folder / "local.db", log=folder / "log")
+        local = contender([pool], done_in(lab))
+
+        cluster = stack.enter_context(closing(Cluster(folder, durable=True)))
+        cluster.lab.submit(study)
+        services = [cluster.start("scheduler"), cluster.start("worker", "--jobs", 2)]
+        celery = contender(services, done_in(cluster.lab))
+
+        for _, each in itertools.product(range(TURNS), (bare, local, celery)):
+            each.take_turn()
+        memory = max(process.memory_info().rss for process in local.family) / 1e6
+
+    rows = [["Two bare loops", f"{bare.rate():.1f} runs/s", ""]]
+    for name, each, target in (
+        ("Local pool with SQLite", local, 0.93),
+        ("Celery, with scheduler, Redis and PostgreSQL on the same cores", celery, 0.85),
+    ):
+        share = each.rate() / bare.rate()
+        rows.append([name, f"{share:.1%} of that", f"{target:.0%} {verdict(share >= target)}"])
+    rows.append(
+        ["The local pool's largest process", f"{memory:.0f} MB", f"400 {verdict(memory < 400)}"]
     )
-    print(f"| Memory of the local pool's largest process | {memory:.0f} MB | 400 MB |")
+    print_table(["Runs of 50 ms on two cores", "Measured", "Target"], rows)

@@ -89,7 +89,12 @@ class Database:
                 return
             with self._connection() as connection:
                 revision = versions.stored_revision(connection)
-            versions.require_current(self.upgrade() if revision is None else revision, str(self))
+            if revision is None:
+                with self._connection() as connection:
+                    self._begin_writing(connection, None, Lock.SCHEMA)
+                    revision = versions.create(connection, str(self))
+                    connection.commit()
+            versions.require_current(revision, str(self))
             self._checked = True
 
     def upgrade(self) -> str:

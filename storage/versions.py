@@ -1,15 +1,20 @@
 """Which schema a database has, and bringing it up to date."""
 
+import uuid
 from pathlib import Path
 
-from sqlalchemy import Connection, inspect
+from sqlalchemy import Column, Connection, MetaData, String, Table, insert, inspect
 
 from paretolab import migrations
 from paretolab.core.errors import ServiceError
-from paretolab.storage.schema import metadata
+from paretolab.storage.schema import identity, metadata
 
 CURRENT = "0001"
 """The newest revision. It is written here because loading Alembic would slow every command."""
+
+_ALEMBIC_VERSION = Table(
+    "alembic_version", MetaData(), Column("version_num", String(32), primary_key=True)
+)
 
 
 def stored_revision(connection: Connection) -> str | None:
@@ -37,6 +42,21 @@ def require_current(revision: str, name: str) -> None:
     )
 
 
+def create(connection: Connection, name: str) -> str:
+    """Set up an empty database inside the caller's locked transaction. Returns its revision.
+
+    It comes out as the migrations would leave it, in a fraction of the time that Alembic loads in.
+    """
+    if revision := stored_revision(connection):
+        return revision
+    _require_empty(connection, name)
+    metadata.create_all(connection)
+    _ALEMBIC_VERSION.create(connection, checkfirst=True)
+    connection.execute(insert(_ALEMBIC_VERSION).values(version_num=CURRENT))
+    connection.execute(insert(identity).values(id=uuid.uuid4().hex))
+    return CURRENT
+
+
 def migrate(connection: Connection, name: str) -> None:
     """Run the missing revisions, inside the caller's locked transaction."""
     from alembic import command
@@ -46,11 +66,7 @@ def migrate(connection: Connection, name: str) -> None:
     revision = stored_revision(connection)
     is_sqlite = connection.dialect.name == "sqlite"
     if revision is None:
-        tables = set(inspect(connection).get_table_names()) - {"alembic_version"}
-        if foreign := sorted(tables if is_sqlite else tables & set(metadata.tables)):
-            raise ServiceError(
-                f"{name} is not a paretolab database: it has another program's table {foreign[0]!r}"
-            )
+        _require_empty(connection, name)
     elif not _is_older(revision):
         require_current(revision, name)
         return
@@ -63,6 +79,17 @@ def migrate(connection: Connection, name: str) -> None:
         raise ServiceError(f"the database {name} cannot be upgraded: {error}") from None
     if is_sqlite and connection.exec_driver_sql("PRAGMA foreign_key_check").first():
         raise ServiceError(f"upgrading {name} would break its links, so it was left as it was")
+
+
+def _require_empty(connection: Connection, name: str) -> None:
+    """A PostgreSQL database may be shared with tables of other names."""
+    tables = set(inspect(connection).get_table_names()) - {_ALEMBIC_VERSION.name}
+    if connection.dialect.name != "sqlite":
+        tables &= set(metadata.tables)
+    if tables:
+        raise ServiceError(
+            f"{name} is not a paretolab database: it has another program's table {min(tables)!r}"
+        )
 
 
 def _is_older(revision: str) -> bool:

@@ -39,6 +39,10 @@ def main() -> None:
     # While the worker is still planning, load what every run needs.
     import paretolab.workers.computing  # noqa: F401
     from paretolab.core.plugins import load_all
+    from paretolab.core.random import draw, seeded_bits
+
+    # The first kernel to be loaded pays for starting numba.
+    draw(seeded_bits(0))
 
     gc.freeze()
     gc.enable()

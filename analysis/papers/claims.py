@@ -120,7 +120,9 @@ def significant(row: Row, subject: str, rival: str, won: bool) -> Check:
     ours, theirs = row.cells[subject], row.cells[rival]
     p_value = theirs.p_value if ours.p_value is None else ours.p_value
     means = f"{mean_of(ours):.3g} against {mean_of(theirs):.3g}"
-    return Check(won, f"{name_of(row)}, {means} (p = {p_value:.2g})")
+    ahead_on_means = (mean_of(ours) > mean_of(theirs)) == (row.direction == "max")
+    remark = "; a win by ranks, though not by means" if won and not ahead_on_means else ""
+    return Check(won, f"{name_of(row)}, {means} (p = {p_value:.2g}{remark})")
 
 
 def ahead(row: Row, leaders: Sequence[str], others: Sequence[str] = ()) -> Check:

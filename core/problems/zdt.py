@@ -17,17 +17,21 @@ from paretolab.core.trigonometry import cos, sin
 @kernel
 def _objectives(x: Matrix, constants: Vector, f: Matrix) -> None:
     number, optimum, divisor = constants[0], constants[1], constants[2]
+    # Variable by variable, so that no addition waits for the one before it.
+    totals = f[:, 1]
     for i in range(len(x)):
-        total = 0.0
+        totals[i] = 0.0
+    for j in range(x.shape[1] - 1):
         if number == 4:
-            for j in range(x.shape[1] - 1):
+            for i in range(len(x)):
                 offset = x[i, j + 1] - optimum
-                total += offset * offset + 10 * (1 - cos(4 * np.pi * offset))
+                totals[i] += offset * offset + 10 * (1 - cos(4 * np.pi * offset))
         else:
-            for j in range(x.shape[1] - 1):
-                total += abs(x[i, j + 1] - optimum)
+            for i in range(len(x)):
+                totals[i] += abs(x[i, j + 1] - optimum)
 
-        first = x[i, 0]
+    for i in range(len(x)):
+        first, total = x[i, 0], totals[i]
         if number == 4:
             g = 1 + total
         elif number == 6:

@@ -20,13 +20,16 @@ from tests.storage.made_up import counts, submit
 
 def test_the_migrations_build_the_schema_that_the_code_expects(db):
     assert ScriptDirectory(migrations.__path__[0]).get_heads() == [versions.CURRENT]
+    db.upgrade()
+    assert counts(db, submit(db)) == {"pending": 6}
     with db.read() as connection:
         assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []
 
 
-def test_several_processes_can_set_up_one_database_at_once(db_url):
-    command = [*COMMAND, "db", "upgrade", "--db", db_url]
-    assert [each.wait() for each in [subprocess.Popen(command) for _ in range(3)]] == [0, 0, 0]
+@pytest.mark.parametrize("command", [["db", "upgrade"], ["submit", "first-look"]], ids=" ".join)
+def test_several_processes_can_set_up_one_database_at_once(db_url, command):
+    started = [subprocess.Popen([*COMMAND, *command, "--db", db_url]) for _ in range(3)]
+    assert [each.wait() for each in started] == [0, 0, 0]
 
 
 def test_upgrading_a_current_database_keeps_it_whole(db):

@@ -4,7 +4,6 @@ The prototypes were written from the same method descriptions, apart from this c
 means were kept, so our own deviation stands in for theirs.
 """
 
-
 import numpy as np
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2

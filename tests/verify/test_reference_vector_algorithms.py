@@ -1,6 +1,5 @@
 """The reference-vector algorithms against PlatEMO's figures and against runs of pymoo."""
 
-
 import numpy as np
 import pytest
 from pymoo.algorithms.moo.moead import MOEAD
