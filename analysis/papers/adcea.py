@@ -88,11 +88,14 @@ PAPER = Paper(
         "independent test. The authors have not confirmed them.",
         "The printed values follow PlatEMO's conventions, so KnEA, MOMBI-II and WFG1 take its "
         "forms.",
-        "All five algorithms get the same population. MOMBI-II's printed values on DTLZ1 and DTLZ2 "
-        "with 5 objectives fit 126 members, not 210.",
+        "All five algorithms get the population that the paper states, but the rivals' printed "
+        "values with 5 or more objectives often fit smaller ones. With 5 objectives and 126 "
+        "members, ten runs of our KnEA, MOMBI-II and RPEA come within 0.003 of print on DTLZ2 and "
+        "WFG4, except KnEA on WFG4. With at most 100 members, MOMBI-II falls to 0.68 and 0.31 on "
+        "DTLZ2 with 10 and 15 objectives, where 0.75 and 0.33 are printed.",
         "GrEA has the text's 5 divisions throughout. Its printed values with 3 and 8 objectives "
-        "may rest on PlatEMO's defaults of 15 and 8, with which one run of ours on DTLZ2 comes "
-        "within 0.002 of each. Five divisions are weaker there, which favours ADCEA in the claims.",
+        "fit PlatEMO's defaults of 15 and 8: with those, ten runs of ours come within 0.002 on "
+        "DTLZ2 and WFG4. Five divisions are weaker there, which favours ADCEA in the claims.",
         "Nine printed + marks stand on means below ADCEA's. Marks are counted as they are printed.",
     ],
     readings=[

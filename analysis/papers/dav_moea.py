@@ -129,7 +129,9 @@ PAPER = Paper(
         "kappa = 50 is our extension and not the paper's method. No claim or count includes it.",
         "The paper gives no problem sizes, and no population or budget for WFG. We take the usual "
         "sizes and DTLZ's settings. WFG3's hypervolume uses the nadir (2, 4, …, 2M).",
-        "The paper ran in PlatEMO, so MOMBI-II, Two_Arch2, SDR and WFG1 take its forms.",
+        "The paper ran in PlatEMO, so MOMBI-II, Two_Arch2, SDR and WFG1 take its forms. Our "
+        "MOEA/DD measures angles from the ideal point and PlatEMO's from the origin, which can "
+        "matter on DTLZ7.",
         "The printed spreads are called variances. They are taken as standard deviations.",
         "The printed DAV-MOEA values on DTLZ1 and DTLZ3 are over a hundred times larger in Table 6 "
         "than in Table 3, so Table 6 may rest on settings that we do not know.",

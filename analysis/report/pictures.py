@@ -5,6 +5,7 @@ import io
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
 from PIL import Image
 
 from paretolab.analysis.figures.sheet import Sheet
@@ -12,6 +13,7 @@ from paretolab.core.errors import InputError
 
 _DPI = 160
 _SHOWN_DPI = 110
+_PIXEL_STEP = 37
 _COLOURS = 128
 
 
@@ -46,6 +48,20 @@ def _palette_png(sheet: Sheet) -> bytes:
     full, small = io.BytesIO(), io.BytesIO()
     sheet.savefig(full, format="png", dpi=_DPI, pil_kwargs={"compress_level": 0})
     with Image.open(full) as image:
-        # The quicker octree would turn white grey and shift the algorithms' colours.
-        image.convert("RGB").quantize(_COLOURS, Image.Quantize.MAXCOVERAGE).save(small, "png")
+        exact = image.convert("RGBX")
+    # The quicker octree would turn white grey and shift the algorithms' colours.
+    reduced = exact.convert("RGB").quantize(_COLOURS, Image.Quantize.MAXCOVERAGE)
+    reduced.putpalette(_commonest_colours(exact, reduced))
+    reduced.save(small, "png")
     return small.getvalue()
+
+
+def _commonest_colours(exact: Image.Image, reduced: Image.Image) -> bytes:
+    """For each palette entry, the commonest colour that it stands for: a grey area stays grey."""
+    palette = np.array(reduced.getpalette(), np.uint8).reshape(-1, 3)
+    pixels = np.frombuffer(exact.tobytes(), np.uint32)[::_PIXEL_STEP]
+    entries = np.frombuffer(reduced.tobytes(), np.uint8)[::_PIXEL_STEP]
+    colours, places, counts = np.unique(pixels, return_index=True, return_counts=True)
+    for k in np.argsort(counts)[-_COLOURS:]:
+        palette[entries[places[k]]] = colours[k : k + 1].view(np.uint8)[:3]
+    return palette.tobytes()
