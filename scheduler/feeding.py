@@ -14,7 +14,9 @@ from paretolab.storage.backlog import Demand, WaitingRun
 from paretolab.storage.database import Connection, Database, Lock
 from paretolab.storage.processes import Process
 
-_BATCH_SECONDS = 1.0
+_MESSAGE_SECONDS = 2.0
+"""Between two messages a slot stands idle for a commit, a delivery and a claim."""
+_LOCAL_BATCH_SECONDS = 1.0
 _SLOW_LOOK_SECONDS = 0.05
 _CLAIMED_WITHIN_SECONDS = 3.0
 """A run whose message left Redis this long ago, and which is still unclaimed, counts as lost."""
@@ -82,7 +84,7 @@ class Feeder:
         for demand in backlog.demands(connection, self._study_id):
             unfit = self._unfit_entries(connection, worker, demand)
             source = partial(self._waiting, connection, worker, demand, unfit)
-            line[demand], load[demand] = batches(source, _BATCH_SECONDS, slots), demand.in_flight
+            line[demand], load[demand] = batches(source, _MESSAGE_SECONDS, slots), demand.in_flight
         while line:
             demand = min(line, key=load.__getitem__)
             own = line.pop(demand)
@@ -120,6 +122,6 @@ def next_local_batch(db: Database, study_id: int, slots: int) -> list[int]:
     with db.read() as connection:
         for state in ("pending", "queued"):
             source = partial(backlog.waiting_runs, connection, study_id, state=state)
-            if batch := next(batches(source, _BATCH_SECONDS, slots), None):
+            if batch := next(batches(source, _LOCAL_BATCH_SECONDS, slots), None):
                 return [run.id for run in batch]
     return []

@@ -15,7 +15,7 @@ from paretolab.workers.patience import Patience
 from paretolab.workers.slot import Slot
 
 _TICK_SECONDS = 0.1
-_COMMIT_WITHIN_SECONDS = 2.0
+_COMMIT_WITHIN_SECONDS = 3.0
 _HAND_BACK_SECONDS = 2.0
 """How long a run that is wanted back gets to reach the end of its generation."""
 

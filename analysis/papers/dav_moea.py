@@ -132,6 +132,9 @@ PAPER = Paper(
         "The paper ran in PlatEMO, so MOMBI-II, Two_Arch2, SDR and WFG1 take its forms. Our "
         "MOEA/DD measures angles from the ideal point and PlatEMO's from the origin, which can "
         "matter on DTLZ7.",
+        "The five rivals of Tables 6 and 7 mostly come out better than printed. On DTLZ2 with 3 "
+        "and 5 objectives each agrees with runs of PlatEMO's own, so the gap may lie in settings "
+        "that the paper does not give. We have no outside runs with 8 or 10 objectives.",
         "The printed spreads are called variances. They are taken as standard deviations.",
         "The printed DAV-MOEA values on DTLZ1 and DTLZ3 are over a hundred times larger in Table 6 "
         "than in Table 3, so Table 6 may rest on settings that we do not know.",

@@ -60,7 +60,7 @@ def test_what_redis_lost_is_sent_again(db, feed, take, redis_server, monkeypatch
     assert counts(db, study) == {"queued": 4}
 
 
-@pytest.mark.parametrize(("seconds", "together"), [(0.12, 8), (5, 1)])
+@pytest.mark.parametrize(("seconds", "together"), [(0.12, 16), (5, 1)])
 def test_short_runs_travel_together(db, feed, take, seconds, together):
     study = submit(db, runs=500)
     commit(
