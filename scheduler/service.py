@@ -8,6 +8,7 @@ from functools import partial
 
 from paretolab.analysis.upkeep import refresh_statistics
 from paretolab.core.errors import InputError, ServiceError
+from paretolab.core.outages import OutageLog
 from paretolab.scheduler.feeding import Feeder, Queues
 from paretolab.scheduler.pacing import Paced
 from paretolab.scheduler.pooling import renew_pools
@@ -23,7 +24,6 @@ SHORTEST_LEASE_SECONDS = 2.0
 _BUSY_TICK_SECONDS = 0.1
 _TICK_SECONDS = 0.2
 _SCHEDULER_HEARD_WITHIN_SECONDS = 5.0
-_COMPLAIN_EVERY_SECONDS = 60.0
 
 
 def checked_lease(lease: float | None) -> float:
@@ -44,7 +44,7 @@ class Scheduler:
         self._process = Process("scheduler" if study_id is None else "stand-in")
         self._in_charge = True
         self._in_touch_since = self._last_in_touch = time.time()
-        self._complained_at = -_COMPLAIN_EVERY_SECONDS
+        self.complain = OutageLog()
         self._recover = Paced(self._recover_runs, 0.5, share=0.1)
         self._renew_pools = Paced(partial(renew_pools, db, study_id), 2.0)
         # A stand-in's time is taken from the runs on its machine.
@@ -71,12 +71,6 @@ class Scheduler:
             self.complain(error)
             return 2 * _TICK_SECONDS
         return _BUSY_TICK_SECONDS if sent else _TICK_SECONDS
-
-    def complain(self, error: ServiceError) -> None:
-        """Log an outage, but not at every tick."""
-        if time.monotonic() - self._complained_at >= _COMPLAIN_EVERY_SECONDS:
-            self._complained_at = time.monotonic()
-            log.warning("%s; trying again until it works", error)
 
     def _recover_runs(self) -> None:
         try:

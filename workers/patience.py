@@ -1,20 +1,16 @@
 """Waiting out a database that does not answer."""
 
-import logging
 import threading
-import time
 from collections.abc import Callable
 from typing import ParamSpec, TypeVar
 
 from paretolab.core.errors import ServiceError
+from paretolab.core.outages import OutageLog
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
 
-log = logging.getLogger("paretolab")
-
 _LONGEST_PAUSE_SECONDS = 3.0
-_COMPLAIN_EVERY_SECONDS = 60.0
 
 
 class Patience:
@@ -22,7 +18,7 @@ class Patience:
 
     def __init__(self, endured: type[ServiceError], stopping: threading.Event) -> None:
         self._endured, self._stopping = endured, stopping
-        self._complained_at = -_COMPLAIN_EVERY_SECONDS
+        self._complain = OutageLog()
 
     def __call__(
         self, call: Callable[Arguments, Answer], *args: Arguments.args, **kwargs: Arguments.kwargs
@@ -32,9 +28,7 @@ class Patience:
             try:
                 return call(*args, **kwargs)
             except self._endured as error:
-                if time.monotonic() - self._complained_at >= _COMPLAIN_EVERY_SECONDS:
-                    self._complained_at = time.monotonic()
-                    log.warning("%s; trying again until it works", error)
+                self._complain(error)
                 if self._stopping.wait(pause):
                     raise
                 pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
