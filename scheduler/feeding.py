@@ -63,7 +63,7 @@ class Feeder:
         if room <= 0:
             return 0
         messages = []
-        with self._db.write(shared=Lock.LAYOUT, alone=Lock.FEED) as connection:
+        with self._db.write(alone=Lock.FEED) as connection:
             served = {}
             for demand, batch in self._fair_shares(connection, workers[0], slots):
                 message_id, run_ids = str(uuid.uuid4()), [run.id for run in batch]

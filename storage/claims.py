@@ -12,8 +12,9 @@ from typing import Any, Literal
 from sqlalchemy import ColumnElement, Connection, and_, case, delete, func, insert, select, update
 
 from paretolab.core.job import LONG_RUN_SECONDS, Checkpoint, Computed, Finished, Job, WantedScore
-from paretolab.storage.database import Database, Lock, insert_new, storable
+from paretolab.storage.database import Database, insert_new, storable
 from paretolab.storage.facts import save_facts
+from paretolab.storage.locks import keep_layout
 from paretolab.storage.measures import is_complete
 from paretolab.storage.records import Options
 from paretolab.storage.running import forget_advances
@@ -60,7 +61,7 @@ _JOBS = (
 def claim(db: Database, run_ids: Sequence[int], token: str, worker: str) -> list[Job]:
     """Take those of the runs that are free."""
     free = runs.c.state.in_(["pending", "queued"]) | (runs.c.token == token)
-    with db.write(shared=Lock.LAYOUT) as connection:
+    with db.write() as connection:
         taken = connection.scalars(
             update(runs)
             .where(runs.c.id.in_(run_ids), free, _STUDY_IS_ACTIVE)
@@ -92,8 +93,10 @@ def save_checkpoint(db: Database, token: str, run_id: int, checkpoint: Checkpoin
 
 def commit(db: Database, token: str, finished: Sequence[Finished], environment_id: int) -> int:
     """Store results with their scores and flag their cells. Counts the runs still ours."""
-    with db.write(shared=Lock.LAYOUT) as connection:
+    with db.write() as connection:
         held = select(runs.c.id).where(_held(token, [each.run_id for each in finished]))
+        for study_id in sorted(set(connection.scalars(held.with_only_columns(runs.c.study_id)))):
+            keep_layout(connection, study_id)
         ours = set(connection.scalars(held.with_for_update()))
         if not ours:
             return 0

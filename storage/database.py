@@ -33,7 +33,7 @@ class Lock(IntEnum):
 
     SCHEMA = 0x70617265_0001
     LAYOUT = 0x70617265_0002
-    """A change to what a study asks for holds it alone. Claims and commits share it."""
+    """Submissions take turns by it. No run waits for it: see `locks` for those of one study."""
     STATISTICS = 0x70617265_0003
     FEED = 0x70617265_0004
 

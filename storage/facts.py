@@ -1,21 +1,14 @@
-"""What each run really did. It is kept among the run's scores, so reading it loads no population.
+"""What each run really did."""
 
-Its row belongs to an indicator that no study can name, and has the facts as JSON in its note.
-"""
-
-import json
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import fields
 
 from sqlalchemy import Connection, Select, func, select
 
-from paretolab.core.identity import canonical
 from paretolab.core.job import Finished, RunFacts
 from paretolab.storage.database import insert_new, keyed_ids
-from paretolab.storage.schema import entries, indicators, scores
-
-_KEY = "facts of the run"
+from paretolab.storage.schema import entries, indicators, run_facts
 
 
 def reserved_indicator(key: str) -> Select[int]:
@@ -33,34 +26,26 @@ def reserved_id(connection: Connection, key: str) -> int:
 def save_facts(connection: Connection, finished: Sequence[Finished]) -> None:
     """Store the facts of those runs that were computed, and not only scored."""
     rows = [
-        {"cell_id": each.cell_id, "number": each.number, "note": canonical(vars(each.facts))}
+        {"cell_id": each.cell_id, "number": each.number, "facts": vars(each.facts)}
         for each in finished
         if each.facts is not None
     ]
     if rows:
-        found = reserved_id(connection, _KEY)
-        connection.execute(
-            insert_new(connection, scores), [r | {"indicator_id": found} for r in rows]
-        )
+        connection.execute(insert_new(connection, run_facts), rows)
 
 
 def read_facts(
     connection: Connection, entry_ids: Collection[int]
 ) -> dict[int, list[tuple[RunFacts, int]]]:
     """For each entry, the distinct facts of its runs, each with its number of runs."""
-    own = (
-        (scores.c.cell_id == entries.c.cell_id)
-        & (scores.c.indicator_id == reserved_indicator(_KEY).scalar_subquery())
-        & (scores.c.number <= entries.c.runs)
-    )
+    own = (run_facts.c.cell_id == entries.c.cell_id) & (run_facts.c.number <= entries.c.runs)
     found = defaultdict(list)
-    for entry_id, note, count in connection.execute(
-        select(entries.c.id, scores.c.note, func.count())
-        .join_from(entries, scores, own)
+    for entry_id, stored, count in connection.execute(
+        select(entries.c.id, run_facts.c.facts, func.count())
+        .join_from(entries, run_facts, own)
         .where(entries.c.id.in_(entry_ids))
-        .group_by(entries.c.id, scores.c.note)
+        .group_by(entries.c.id, run_facts.c.facts)
     ):
-        stored = json.loads(note)
         # A newer release's facts are passed over.
         known = {each.name: stored[each.name] for each in fields(RunFacts) if each.name in stored}
         found[entry_id].append((RunFacts(**known), count))

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, bindparam, delete, insert, select, update
 from paretolab.core.identity import Code
 from paretolab.core.job import Job
 from paretolab.storage.claims import jobs_of
-from paretolab.storage.database import Database, Lock, chunks, insert_new, keyed_ids
+from paretolab.storage.database import Database, chunks, insert_new, keyed_ids
 from paretolab.storage.measures import save_front
 from paretolab.storage.records import (
     AlgorithmFacts,
@@ -157,7 +157,7 @@ def unscored_runs(db: Database, study_id: int) -> list[tuple[Code, list[int]]]:
 def claim_for_scoring(db: Database, run_ids: Sequence[int], token: str) -> list[Job]:
     """Take those of the `unscored_runs` that still are, even if their study is paused."""
     free = select(entries.c.id).where(entries.c.id == runs.c.entry_id, _UNSCORED).exists()
-    with db.write(shared=Lock.LAYOUT) as connection:
+    with db.write() as connection:
         taken = connection.scalars(
             update(runs)
             .where(runs.c.id.in_(run_ids), free)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from sqlalchemy import Connection, func, insert, select, update
 
-from paretolab.storage.database import Database, Lock
+from paretolab.storage.database import Database
+from paretolab.storage.locks import change_layout
 from paretolab.storage.measures import reconcile_runs, save_front, save_measures
 from paretolab.storage.records import MeasureRecord
 from paretolab.storage.schema import (
@@ -27,6 +28,7 @@ class StalePool:
     """An instance whose pooled front was made from other results than it now has."""
 
     instance_id: int
+    study_id: int
     study_key: str
     maximize: list[bool]
     made_from: int | None
@@ -53,7 +55,9 @@ def stale_pools(connection: Connection, study_id: int | None = None) -> list[Sta
     if study_id is not None:
         query = query.where(instances.c.study_id == study_id)
     return [
-        StalePool(r.id, r.key, r.facts["maximize"], r.pool_size, r.results, not r.unfinished)
+        StalePool(
+            r.id, r.study_id, r.key, r.facts["maximize"], r.pool_size, r.results, not r.unfinished
+        )
         for r in connection.execute(query)
     ]
 
@@ -76,7 +80,8 @@ def save_pool(db: Database, pool: StalePool, front: bytes | None, made_from: int
     """Measure the instance against this front from now on, and reopen the runs that need it."""
     this = instances.c.id == pool.instance_id
     own = entries.c.instance_id == pool.instance_id
-    with db.write(alone=Lock.LAYOUT) as connection:
+    with db.write() as connection:
+        change_layout(connection, pool.study_id)
         now = connection.execute(
             select(studies.c.key, instances.c.pool_size).join_from(instances, studies).where(this)
         ).first()

@@ -3,7 +3,7 @@
 import socket
 import uuid
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 import psutil
@@ -60,9 +60,9 @@ def live_processes(
     db: Database, connection: Connection, within: float, *, with_code: bool = True
 ) -> list[Process]:
     """Those heard from in the last `within` seconds, the oldest first."""
-    left_out = {"seen_at"} if with_code else {"seen_at", "code"}
+    names = [each.name for each in fields(Process) if with_code or each.name != "code"]
     query = (
-        select(*(column for column in processes.c if column.name not in left_out))
+        select(*processes.c[*names])
         .where(processes.c.seen_at > db.now - within)
         .order_by(processes.c.started_at, processes.c.id)
     )

@@ -8,6 +8,7 @@ import json
 from typing import Any
 
 from sqlalchemy import (
+    DDL,
     BigInteger,
     Boolean,
     Column,
@@ -22,6 +23,7 @@ from sqlalchemy import (
     Text,
     TypeDecorator,
     UniqueConstraint,
+    event,
     text,
 )
 
@@ -116,6 +118,17 @@ scores = Table(
     sqlite_with_rowid=False,
 )
 
+# What a run really did. It has a table of its own, so that reading it walks through no population.
+run_facts = Table(
+    "run_facts",
+    metadata,
+    _link("cell_id", "cells", primary_key=True),
+    Column("number", Integer, primary_key=True),
+    # The fields of `job.RunFacts`.
+    _required("facts", Data),
+    sqlite_with_rowid=False,
+)
+
 # What studies ask for.
 
 studies = Table(
@@ -130,6 +143,9 @@ studies = Table(
     _required("options", Data),
     _required("resumed_at", Double),
     _required("served_at", Double),
+    _required("priority", Integer, server_default="0"),
+    # Raised by `locks.change_layout`, so that workers know when what they cached is out of date.
+    _required("layout", Integer, server_default="0"),
 )
 
 # The rows of a study's table.
@@ -203,8 +219,8 @@ runs = Table(
     _required("number", Integer),
     # pending, queued, running, done or failed.
     _required("state", Text),
-    # While queued: the message, its queue and when it was sent.
-    # While running: the claim, its worker and when the lease was last renewed.
+    # While queued: no token, its queue and when it was sent.
+    # While running: the claim's token, its worker and when it was claimed.
     Column("token", Text),
     Column("holder", Text),
     Column("renewed_at", Double),
@@ -216,9 +232,9 @@ runs = Table(
     Index(None, "study_id", "state", "number", "entry_id"),
     Index(
         None,
-        "token",
-        sqlite_where=text("token IS NOT NULL"),
-        postgresql_where=text("token IS NOT NULL"),
+        "holder",
+        sqlite_where=text("state = 'running'"),
+        postgresql_where=text("state = 'running'"),
     ),
     Index(
         None,
@@ -239,7 +255,25 @@ checkpoints = Table(
     _required("data", LargeBinary),
 )
 
-# Who is at work.
+failed_attempts = Table(
+    "failed_attempts",
+    metadata,
+    Column("id", _LARGE_ID, primary_key=True),
+    _owner("run_id", "runs", _LARGE_ID, index=True),
+    # The id in `processes`, whose row goes when the worker does.
+    _required("worker", Text, index=True),
+    Column("host", Text),
+    # See `attempts.FailureKind`.
+    _required("kind", Text),
+    _required("ended_at", Double),
+)
+
+# Populations hardly compress, and trying would double what a result costs PostgreSQL.
+for _table in (results, checkpoints):
+    _plain = DDL("ALTER TABLE %(table)s ALTER COLUMN data SET STORAGE EXTERNAL")  # type: ignore[no-untyped-call]
+    event.listen(_table, "after_create", _plain.execute_if(dialect="postgresql"))
+
+# Who is at work. A worker's row is its lease on all runs that it holds.
 processes = Table(
     "processes",
     metadata,
@@ -253,6 +287,10 @@ processes = Table(
     Column("queue", Text),
     _required("code", Data),
     _required("seen_at", Double),
+    _required("busy", Integer, server_default="0"),
+    # See `running.progress_of`.
+    Column("progress", Data),
+    Column("resting_until", Double),
 )
 
 # One row, which keeps apart the queues of databases that share a broker.

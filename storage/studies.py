@@ -7,7 +7,8 @@ from typing import Any, Literal
 from sqlalchemy import Connection, Row, case, delete, insert, select, update
 
 from paretolab.core.errors import InputError, suggestion
-from paretolab.storage.database import Database, Lock
+from paretolab.storage.database import Database
+from paretolab.storage.locks import change_layout
 from paretolab.storage.records import Options
 from paretolab.storage.schema import checkpoints, entries, runs, stale_flags, studies
 
@@ -54,7 +55,8 @@ def find_study(db: Database, name: str) -> StoredStudy:
 def set_state(db: Database, study: StoredStudy, state: StudyState) -> None:
     """Pause, resume or cancel. Workers notice at their next heartbeat and hand their runs back."""
     own = runs.c.study_id == study.id
-    with db.write(shared=Lock.LAYOUT, alone=Lock.FEED) as connection:
+    with db.write() as connection:
+        change_layout(connection, study.id)
         connection.execute(
             update(studies).where(studies.c.id == study.id).values(state=state, resumed_at=db.now)
         )

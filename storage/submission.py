@@ -1,7 +1,8 @@
 """Recording a study, or a new form of one. Results are never deleted, only pointed at anew."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any
 
@@ -29,6 +30,7 @@ from paretolab.storage.imports import (
     save_samples,
     stored_samples,
 )
+from paretolab.storage.locks import change_layout
 from paretolab.storage.measures import reconcile_runs, save_front, save_measures
 from paretolab.storage.records import (
     ImportedSample,
@@ -54,14 +56,14 @@ def save_study(db: Database, study: StudyRecord, place: Place | None = None) -> 
 
     What was imported into it stays. Without `place`, the study is taken to be laid out already.
     """
-    with db.write(alone=Lock.LAYOUT) as connection:
+    with _changing(db, study.name) as connection:
         _activate(db, connection, study.name)
         _write(db, connection, study, stored_samples(connection, study.name), place)
 
 
 def renew_study(db: Database, name: str, place: Place) -> None:
     """Lay out a stored study again, and make it active."""
-    with db.write(alone=Lock.LAYOUT) as connection:
+    with _changing(db, name) as connection:
         _activate(db, connection, name)
         _write(db, connection, own_part(connection, name), stored_samples(connection, name), place)
 
@@ -74,7 +76,7 @@ def save_import(db: Database, name: str, merge: Merge, place: Place) -> None:
     if not db.exists:
         # A refusal should not leave an empty database behind.
         merge(StudyRecord(name, Options(), []), [])
-    with db.write(alone=Lock.LAYOUT) as connection:
+    with _changing(db, name) as connection:
         own = own_part(connection, name)
         samples, points = merge(own, stored_samples(connection, name))
         save_points(connection, points)
@@ -99,6 +101,15 @@ def stored_progress(db: Database, study: StudyRecord) -> dict[str, tuple[int, fl
                 )
                 found |= {key: (done, mean or 0.0) for key, done, mean in rows}
     return found
+
+
+@contextmanager
+def _changing(db: Database, name: str) -> Iterator[Connection]:
+    """A transaction that holds up other submissions and this study's commits, and nothing else."""
+    with db.write(alone=Lock.LAYOUT) as connection:
+        if study_id := connection.scalar(select(studies.c.id).where(studies.c.name == name)):
+            change_layout(connection, study_id)
+        yield connection
 
 
 def _activate(db: Database, connection: Connection, name: str) -> None:

@@ -9,7 +9,7 @@ from paretolab import migrations
 from paretolab.core.errors import ServiceError
 from paretolab.storage.schema import identity, metadata
 
-CURRENT = "0001"
+CURRENT = "0002"
 """The newest revision. It is written here because loading Alembic would slow every command."""
 
 _ALEMBIC_VERSION = Table(
