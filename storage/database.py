@@ -11,13 +11,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 
-from sqlalchemy import ColumnElement, Double, Insert, Table, literal_column, select
+from sqlalchemy import ColumnElement, Insert, Table, select
 from sqlalchemy import Connection as Connection
 from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 
 from paretolab.core.errors import InputError, OutageError, ServiceError
 from paretolab.storage import engines, versions
 from paretolab.storage.engines import database_url, engine_for, shown
+from paretolab.storage.schema import Now
 from paretolab.storage.termination import unwinding_on_termination
 
 log = logging.getLogger("paretolab")
@@ -76,9 +77,7 @@ class Database:
     @property
     def now(self) -> ColumnElement[float]:
         """The database's clock, in seconds."""
-        if self.is_sqlite:
-            return literal_column("((julianday('now') - 2440587.5) * 86400.0)", Double)
-        return literal_column("date_part('epoch', clock_timestamp())", Double)
+        return Now()
 
     @contextmanager
     def read(self) -> Iterator[Connection]:

@@ -26,6 +26,8 @@ from sqlalchemy import (
     event,
     text,
 )
+from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.functions import FunctionElement
 
 from paretolab.core.identity import canonical
 
@@ -53,6 +55,20 @@ class Data(TypeDecorator[Any]):
 
     def process_result_value(self, value: str | None, dialect: Dialect) -> Any:
         return None if value is None else json.loads(value)
+
+
+class Now(FunctionElement[float]):
+    """The database's clock, in seconds."""
+
+    type = Double()
+    inherit_cache = True
+
+
+@compiles(Now)
+def _now(_: Now, compiler: Any, **__: Any) -> str:
+    if compiler.dialect.name == "sqlite":
+        return "((julianday('now') - 2440587.5) * 86400.0)"
+    return "date_part('epoch', clock_timestamp())"
 
 
 def _required(name: str, kind: Any, **options: Any) -> Column[Any]:
@@ -305,6 +321,7 @@ stale_flags = Table(
     metadata,
     Column("id", _LARGE_ID, primary_key=True),
     _required("cell_id", Integer),
+    _required("flagged_at", Double, server_default=Now()),
 )
 
 statistics = Table(

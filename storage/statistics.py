@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, delete, insert, select
+from sqlalchemy import Connection, delete, func, insert, select
 
 from paretolab.storage.database import chunks
 from paretolab.storage.layout import baseline_label
 from paretolab.storage.records import Options
-from paretolab.storage.schema import entries, stale_flags, statistics, studies
+from paretolab.storage.schema import Now, entries, stale_flags, statistics, studies
 
 
 class StoredStatistics(NamedTuple):
@@ -40,6 +40,12 @@ def oldest_stale_flags(
 def stale_cells(connection: Connection) -> set[int]:
     """The cells whose stored statistics must not be trusted."""
     return set(connection.scalars(select(stale_flags.c.cell_id).distinct()))
+
+
+def statistics_lag(connection: Connection) -> float:
+    """The seconds for which the oldest stale flag has waited, or 0 if there is none."""
+    age = connection.scalar(select(Now() - func.min(stale_flags.c.flagged_at)))
+    return max(0.0, age or 0.0)
 
 
 def clear_stale_flags(connection: Connection, flag_ids: Sequence[int]) -> None:

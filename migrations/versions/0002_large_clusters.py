@@ -41,6 +41,15 @@ def upgrade() -> None:
     )
     op.create_index("ix_failed_attempts_run_id", "failed_attempts", ["run_id"])
     op.create_index("ix_failed_attempts_worker", "failed_attempts", ["worker"])
-    if op.get_bind().dialect.name == "postgresql":
+    is_sqlite = op.get_bind().dialect.name == "sqlite"
+    now = "date_part('epoch', clock_timestamp())"
+    if is_sqlite:
+        now = "((julianday('now') - 2440587.5) * 86400.0)"
+    # SQLite adds a column whose default is no constant only by rebuilding the table.
+    with op.batch_alter_table("marks", recreate="always" if is_sqlite else "never") as marks:
+        marks.add_column(
+            sa.Column("flagged_at", sa.Double(), nullable=False, server_default=sa.text(now))
+        )
+    if not is_sqlite:
         for table in ("results", "checkpoints"):
             op.execute(f"ALTER TABLE {table} ALTER COLUMN data SET STORAGE EXTERNAL")

@@ -8,7 +8,7 @@ import paretolab as pl
 from paretolab.analysis import upkeep
 from paretolab.analysis.upkeep import compute_statistics, refresh_statistics
 from paretolab.storage.layout import read_layout
-from paretolab.storage.statistics import read_statistics, stale_cells
+from paretolab.storage.statistics import read_statistics, stale_cells, statistics_lag
 from paretolab.storage.studies import retry_failed
 from tests.analysis import invented
 from tests.analysis.invented import FAILS, HV, IGD, finish, instance, submit, waiting
@@ -120,3 +120,20 @@ def test_a_table_is_the_same_before_and_after_a_refresh_and_writes_nothing(db, d
         assert stored_and_fresh(db, study)[0] == []
         refresh_all(db)
         assert lab.table("s").to_dict() == before
+
+
+@pytest.mark.parametrize("migrated", [False, True])
+def test_the_lag_is_the_age_of_the_oldest_flag(db, migrated):
+    def lag():
+        with db.read() as connection:
+            return statistics_lag(connection)
+
+    if migrated:
+        db.upgrade()
+    assert lag() == 0
+    submit(db, [instance("p", "ab", 2)])
+    with db.write() as connection:
+        connection.exec_driver_sql("UPDATE marks SET flagged_at = flagged_at - 9000 WHERE id = 2")
+    assert 9000 <= lag() < 10_000
+    refresh_all(db)
+    assert lag() == 0
