@@ -69,6 +69,7 @@ class Job:
     checkpoint_seconds: float = 60.0
     time_limit: float | None = None
     evaluation_jobs: int = 1
+    max_failed_share: float | None = None
 
 
 @dataclass(frozen=True)

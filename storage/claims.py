@@ -139,10 +139,14 @@ def release(db: Database, token: str) -> None:
         )
 
 
-def fail(db: Database, token: str, run_id: int, kind: FailureKind, error: str) -> None:
-    """Count a failed attempt of one claimed run."""
+def fail(
+    db: Database, token: str, run_id: int, kind: FailureKind, error: str, restart: bool = False
+) -> None:
+    """Count a failed attempt of one claimed run. With `restart`, its checkpoint is dropped."""
     with db.write() as connection:
         counted = count_attempt(db, connection, _held(token, [run_id]), kind, error)
+        if counted and restart:
+            connection.execute(delete(checkpoints).where(checkpoints.c.run_id == run_id))
         if counted and kind != "overdue":
             _stop_failing_cell(db, connection, run_id)
 
@@ -261,5 +265,6 @@ def _job(connection: Connection, row: Any, wanted: dict[int, WantedScore]) -> Jo
         checkpoint=None if row.state is None else Checkpoint(row.state, row.state_seconds),
         checkpoint_seconds=options.checkpoint_seconds,
         time_limit=options.time_limit,
+        max_failed_share=options.max_failed_share,
         evaluation_jobs=row.facts.get("evaluation_jobs", 1) if row.stored is None else 1,
     )

@@ -33,6 +33,14 @@ class Options(Stored):
     attempts: int = 2
     lost_attempts: int = 5
     checkpoint_seconds: float = 60.0
+    max_failed_share: float | None = None
+
+    def to_stored(self) -> dict[str, Any]:
+        """An option that came after the first release is left out if unused, so the key stays."""
+        stored = asdict(self)
+        if self.max_failed_share is None:
+            del stored["max_failed_share"]
+        return stored
 
 
 @dataclass(frozen=True)

@@ -117,6 +117,13 @@ results = Table(
     Column("finished_at", Double),
     # Last, so that SQLite reads the other columns without walking through it.
     Column("data", LargeBinary),
+    # It holds all that a status reads of such results, and costs the others nothing.
+    Index(
+        "ix_results_failed_evaluations",
+        *("cell_id", "number", "environment_id", "failed_evaluations", "evaluations"),
+        sqlite_where=text("failed_evaluations > 0"),
+        postgresql_where=text("failed_evaluations > 0"),
+    ),
 )
 
 scores = Table(

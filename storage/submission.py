@@ -132,7 +132,7 @@ def _save_layout(db: Database, connection: Connection, placed: PlacedStudy) -> i
     """Returns the study's id."""
     study = placed.record
     key = _study_key(study)
-    values = {"key": key, "options": asdict(study.options)}
+    values = {"key": key, "options": study.options.to_stored()}
     old = connection.execute(select(studies).where(studies.c.name == study.name)).first()
     if old is None:
         added = insert(studies).values(
@@ -167,7 +167,7 @@ def _study_key(study: StudyRecord) -> str:
         del fields["problem_code"]
         return key_of(fields)
 
-    return key_of([asdict(study.options), [instance_key(each) for each in study.instances]])
+    return key_of([study.options.to_stored(), [instance_key(each) for each in study.instances]])
 
 
 def _save_instances(

@@ -45,6 +45,10 @@ log = logging.getLogger("paretolab")
 _WORTH_SAVING_SECONDS = 1.0
 
 
+class FailedEvaluationsError(Exception):
+    """More evaluations have failed than the study allows. Another attempt may meet no outage."""
+
+
 class _UnusableCheckpointError(Exception):
     """The run is not at fault, and gives the same result from its start."""
 
@@ -111,6 +115,8 @@ def _run(
     if job.checkpoint is not None:
         with _blaming_checkpoint(Exception):
             usage.resume(checkpoint.restore(optimizer, job.checkpoint.data))
+            # It may have been saved before the study had its limit.
+            _check_failures(job, optimizer)
     watch = _stopwatch(job, job.checkpoint.seconds if job.checkpoint else 0.0, report, now)
     # State that is missing from a checkpoint shows only when the algorithm reaches for it.
     missing = _blaming_checkpoint(AttributeError, UnrecordedRowsError)
@@ -120,6 +126,7 @@ def _run(
             report(advance_of(optimizer, watch.seconds))
         while not optimizer.done:
             optimizer.step()
+            _check_failures(job, optimizer)
             if optimizer.done:
                 break
             if (seconds := watch.seconds) >= report_at:
@@ -138,6 +145,18 @@ def _run(
         result.to_bytes(), watch.seconds, seed, result.evaluations, result.failed_evaluations
     )
     return computed, usage.facts(result.population)
+
+
+def _check_failures(job: Job, optimizer: RunLoop) -> None:
+    """Raise as soon as the run is sure to end above the study's limit."""
+    if job.max_failed_share is None or not (failed := optimizer.failed_evaluations):
+        return
+    most = optimizer.evaluations if optimizer.done else optimizer.budget
+    if failed / max(most, failed) > job.max_failed_share:
+        raise FailedEvaluationsError(
+            f"{failed:,} of {most:,} evaluations failed, which is above max_failed_share = "
+            f"{job.max_failed_share:g}; the first: {optimizer.first_error}"
+        )
 
 
 @contextmanager

@@ -56,6 +56,12 @@ class Raised:
 
     error: str
     final: bool
+    restart: bool = False
+    """Whether its checkpoint shares the fault, and must be dropped."""
+
+
+class Leaving:
+    """From the process: it got SIGTERM and is ending, which is no fault of its runs."""
 
 
 @dataclass(frozen=True)

@@ -68,7 +68,7 @@ def main() -> None:
 
 def _work(jobs: list[Job], channel: Channel, wanted_back: threading.Event) -> None:
     from paretolab.core.running.setting import available_code
-    from paretolab.workers.compute import compute
+    from paretolab.workers.compute import FailedEvaluationsError, compute
 
     began = time.monotonic()
     for job in jobs:
@@ -79,6 +79,8 @@ def _work(jobs: list[Job], channel: Channel, wanted_back: threading.Event) -> No
             return
         try:
             outcome: object = compute(job, channel.send, wanted_back.is_set)
+        except FailedEvaluationsError as error:
+            outcome = Raised(str(error), final=False, restart=True)
         except (Exception, SystemExit) as error:
             outcome = Raised(error_text(error), final=isinstance(error, RunError | InputError))
         if outcome is None:

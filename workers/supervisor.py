@@ -25,6 +25,7 @@ from paretolab.workers.messages import (
     Closed,
     HandBack,
     Idle,
+    Leaving,
     Raised,
     Saved,
     Setup,
@@ -181,8 +182,8 @@ class Supervisor:
                 self._open.popleft()
                 self._finished.append(message)
                 self._commit_by = min(self._commit_by, now + _COMMIT_WITHIN_SECONDS)
-            case Raised(error, final):
-                self._fail("final" if final else "raised", error)
+            case Raised(error, final, restart):
+                self._fail("final" if final else "raised", error, restart)
             case Saved(checkpoint):
                 run_id = self._open[0].run_id
                 self._retrying(claims.save_checkpoint, self._db, token, run_id, checkpoint)
@@ -199,6 +200,9 @@ class Supervisor:
                 )
             case Closed():
                 self._account_for_death()
+                return False
+            case Leaving():
+                self._slot.kill()
                 return False
             case Idle():
                 return False
@@ -229,9 +233,9 @@ class Supervisor:
         if self._open and not blameless:
             self._fail("lost", f"its process {ending}")
 
-    def _fail(self, kind: claims.FailureKind, error: str) -> None:
+    def _fail(self, kind: claims.FailureKind, error: str, restart: bool = False) -> None:
         run_id = self._open.popleft().run_id
-        self._retrying(claims.fail, self._db, self._claim.token, run_id, kind, error)
+        self._retrying(claims.fail, self._db, self._claim.token, run_id, kind, error, restart)
 
     def _commit(self) -> None:
         finished, self._finished, self._commit_by = self._finished, [], float("inf")

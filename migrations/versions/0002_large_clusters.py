@@ -17,6 +17,14 @@ def upgrade() -> None:
     op.drop_index("ix_runs_token", "runs")
     held = sa.text("state = 'running'")
     op.create_index("ix_runs_holder", "runs", ["holder"], sqlite_where=held, postgresql_where=held)
+    failed = sa.text("failed_evaluations > 0")
+    op.create_index(
+        "ix_results_failed_evaluations",
+        "results",
+        ["cell_id", "number", "environment_id", "failed_evaluations", "evaluations"],
+        sqlite_where=failed,
+        postgresql_where=failed,
+    )
     op.create_table(
         "run_facts",
         sa.Column("cell_id", sa.Integer(), nullable=False),

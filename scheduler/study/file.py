@@ -71,6 +71,7 @@ class StudyFile(Sizes):
     attempts: int = Field(2, ge=1, le=1000)
     lost_attempts: int = Field(5, ge=1, le=1000)
     checkpoint_seconds: float = Field(60.0, gt=0)
+    max_failed_share: float | None = Field(None, ge=0, lt=1)
 
     @field_validator("population", "evaluations", "generations", "snapshots", mode="before")
     @classmethod
