@@ -16,6 +16,12 @@ from paretolab.storage.schema import checkpoints, entries, measures, results, ru
 Curve = list[tuple[int, float | None]]
 
 _POPULATIONS_A_PAGE = 10
+_MEASURED = entries.join(measures, measures.c.instance_id == entries.c.instance_id)
+_OWN_SCORES = and_(
+    scores.c.cell_id == entries.c.cell_id,
+    scores.c.indicator_id == measures.c.indicator_id,
+    scores.c.number <= entries.c.runs,
+)
 
 
 class StoredScore(NamedTuple):
@@ -63,14 +69,13 @@ def read_samples(
 ) -> dict[int, dict[str, Sample]]:
     """By entry and measure, for up to some hundred entries; all measures unless one is named."""
     chosen = entries.c.id.in_(entry_ids)
-    measured = entries.join(measures, measures.c.instance_id == entries.c.instance_id)
     wanted = chosen if measure is None else and_(chosen, measures.c.label == measure)
     counts = _result_counts(connection, entry_ids)
     failed = _failed_runs(connection, entry_ids)
     run_facts = read_facts(connection, entry_ids)
     samples: dict[int, dict[str, Sample]] = {entry_id: {} for entry_id in entry_ids}
     for entry_id, label, facts in connection.execute(
-        select(entries.c.id, *measures.c["label", "facts"]).select_from(measured).where(wanted)
+        select(entries.c.id, *measures.c["label", "facts"]).select_from(_MEASURED).where(wanted)
     ):
         samples[entry_id][label] = Sample(
             facts["direction"],
@@ -78,14 +83,9 @@ def read_samples(
             set(failed[entry_id]),
             facts=run_facts[entry_id],
         )
-    own_scores = and_(
-        scores.c.cell_id == entries.c.cell_id,
-        scores.c.indicator_id == measures.c.indicator_id,
-        scores.c.number <= entries.c.runs,
-    )
     for entry_id, label, *score in connection.execute(
         select(entries.c.id, measures.c.label, *scores.c[*StoredScore._fields])
-        .select_from(measured.join(scores, own_scores))
+        .select_from(_MEASURED.join(scores, _OWN_SCORES))
         .where(wanted)
         .order_by(scores.c.number)
     ).all():
@@ -93,6 +93,22 @@ def read_samples(
         sample.scores.append(StoredScore(*score))
         sample.failed.discard(score[0])
     return samples
+
+
+def read_values(
+    connection: Connection, entry_ids: Collection[int], measure: str
+) -> dict[int, list[float]]:
+    """Only the `values` of what `read_samples` gives, at a fraction of its cost."""
+    found: dict[int, list[float]] = {entry_id: [] for entry_id in entry_ids}
+    for entry_id, value in connection.execute(
+        select(entries.c.id, scores.c.value)
+        .select_from(_MEASURED.join(scores, _OWN_SCORES))
+        .where(entries.c.id.in_(entry_ids), measures.c.label == measure)
+        .where(scores.c.value.is_not(None))
+        .order_by(entries.c.id, scores.c.number)
+    ).all():
+        found[entry_id].append(value)
+    return found
 
 
 def read_scores(

@@ -1,6 +1,6 @@
 """Building a table from what the database holds at this moment. Nothing is written."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast, get_args
 
@@ -11,7 +11,12 @@ from paretolab.analysis.naming import (
     find_indicator,
     find_instances,
 )
-from paretolab.analysis.statistics.significance import holm, least_p_value
+from paretolab.analysis.statistics.significance import (
+    RankSumTest,
+    holm,
+    least_p_value,
+    rank_sum_test,
+)
 from paretolab.analysis.statistics.summary import bootstrap_interval
 from paretolab.analysis.tables.equal_columns import equal_columns
 from paretolab.analysis.tables.model import Cell, Correction, Mark, Row, Statistic, centre_name
@@ -20,10 +25,12 @@ from paretolab.analysis.upkeep import EntryStatistics, compute_statistics
 from paretolab.analysis.words import algorithm_titles, indicator_title, problem_titles
 from paretolab.core.errors import InputError
 from paretolab.core.indicators.base import BOX_MOVED, NO_FEASIBLE_POINT
-from paretolab.storage.database import Connection
+from paretolab.storage.database import Connection, chunks
 from paretolab.storage.layout import Instance, Layout
-from paretolab.storage.samples import read_samples
+from paretolab.storage.samples import read_samples, read_values
 from paretolab.storage.statistics import read_statistics, stale_cells
+
+_ROWS_AT_ONCE = 10
 
 _Intervals = Mapping[int, tuple[float, float] | None]
 
@@ -130,11 +137,13 @@ def _current_statistics(
     connection: Connection, layout: Layout, instances: list[Instance], choices: _Choices
 ) -> dict[int, EntryStatistics]:
     """Return each entry's statistics by its id. Those that are stale or missing are computed."""
-    found = {}
-    if choices.baseline == layout.baseline:
-        row_ids = [each.id for each in instances]
-        stored = read_statistics(connection, layout.study_id, choices.indicator, row_ids)
-        found = {each.entry_id: EntryStatistics.from_stored(each) for each in stored}
+    row_ids = [each.id for each in instances]
+    stored = read_statistics(connection, layout.study_id, choices.indicator, row_ids)
+    found = {each.entry_id: EntryStatistics.from_stored(each) for each in stored}
+    if choices.baseline != layout.baseline:
+        # A summary is the same against any baseline, so only the tests are made again.
+        for entry_id, test in _tests(connection, instances, found.keys(), choices):
+            found[entry_id] = found[entry_id]._replace(comparison=test)
     flagged = stale_cells(connection)
     stale: dict[int, int | None] = {}
     for instance in instances:
@@ -145,6 +154,22 @@ def _current_statistics(
                 stale[entry.id] = None if baseline is None or baseline is entry else baseline.id
     computed = compute_statistics(connection, stale, choices.indicator)
     return found | {each.entry_id: each for each in computed}
+
+
+def _tests(
+    connection: Connection, instances: list[Instance], entry_ids: Collection[int], choices: _Choices
+) -> Iterator[tuple[int, RankSumTest | None]]:
+    """Test each of these entries against the chosen baseline of its row."""
+    rows = [row for row in instances if any(e.id in entry_ids for e in row.entries.values())]
+    for some in chunks(rows, _ROWS_AT_ONCE):
+        needed = [entry.id for row in some for entry in row.entries.values()]
+        values = read_values(connection, needed, choices.indicator)
+        for row in some:
+            baseline = row.entries.get(choices.baseline)
+            direction = row.measures[choices.indicator].facts.direction
+            for entry in (each for each in row.entries.values() if each.id in entry_ids):
+                theirs = [] if baseline is None or baseline is entry else values[baseline.id]
+                yield entry.id, rank_sum_test(values[entry.id], theirs, direction)
 
 
 def _intervals(connection: Connection, instance: Instance, choices: _Choices) -> _Intervals:

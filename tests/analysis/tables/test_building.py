@@ -43,6 +43,25 @@ def test_plus_is_better_than_the_baseline_in_the_indicators_direction(db, lab):
     assert "A share of the box." in said(hv)
 
 
+def test_another_baseline_gives_the_same_from_stored_stale_and_missing_statistics(db, lab):
+    values = random_values("pqr", "abc", runs=7)
+    values["p"]["b"] = [FAILS, (None, None, "why"), *values["p"]["b"][2:]]
+    # A longer study shares the cells, and its further runs must not count.
+    longer = submit(db, [instance(problem, "abc", 7) for problem in "pqr"], "t")
+    submit(db, [instance("p", "abc", 6), instance("q", "abc", 6), instance("r", "bc", 6)])
+    for runs in (4, 7):
+        fill(db, longer, {p: {k: v[:runs] for k, v in row.items()} for p, row in values.items()})
+        computed = lab.table("s", "igd", baseline="a")
+        while refresh_statistics(db):
+            pass
+        assert lab.table("s", "igd", baseline="a") == computed
+    p, _, r = computed.rows
+    expected = stats.mannwhitneyu(values["p"]["a"][:6], values["p"]["b"][2:6])
+    assert p.cells["b"].p_value == pytest.approx(expected.pvalue)
+    assert p.cells["b"].a12 == pytest.approx(expected.statistic / 24)
+    assert [cell.mark for cell in (p.cells["a"], *r.cells.values())] == [None] * 3
+
+
 def test_a_mark_follows_the_ranks_when_an_outlier_turns_the_mean(db, lab):
     study_of(db, {"p": {"a": [*range(20, 29), -1000], "b": range(10)}})
     table = lab.table("s")
