@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, func, select, true
 
 from paretolab.core.identity import run_key
 from paretolab.core.plugins.tracebacks import cause_of, users_line
@@ -138,13 +138,16 @@ def busy_slots(connection: Connection) -> dict[str, int]:
     return dict(connection.execute(query.group_by(runs.c.holder)).all())
 
 
-def failures(connection: Connection, study_id: int, limit: int) -> list[Failure]:
-    """The first failed runs."""
+def failures(
+    connection: Connection, study_id: int, limit: int, entry_id: int | None = None, first: int = 1
+) -> list[Failure]:
+    """The first failed runs of a study or of one of its entries, from the number `first` on."""
     rows = connection.execute(
         select(cells.c.key, entries.c.label, *instances.c["label", "objectives"], runs.c.number)
         .add_columns(runs.c.losses + runs.c.errors, runs.c.error)
         .select_from(runs.join(entries).join(cells).join(instances))
-        .where(runs.c.study_id == study_id, runs.c.state == "failed")
+        .where(runs.c.study_id == study_id, runs.c.state == "failed", runs.c.number >= first)
+        .where(true() if entry_id is None else runs.c.entry_id == entry_id)
         .order_by(runs.c.number, runs.c.entry_id)
         .limit(limit)
     )
