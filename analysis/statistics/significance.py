@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Literal
 
 import numpy as np
@@ -15,6 +15,7 @@ from paretolab.storage.records import Stored
 
 _LARGEST_EXACT = 8
 """SciPy's rule: exact where there is no tie and one of the samples is no larger than this."""
+_LARGEST_COUNTED = 50
 _QUADRATURE_STEP = 0.02
 _QUADRATURE_NODES = np.arange(-10, 40, _QUADRATURE_STEP)
 
@@ -43,15 +44,41 @@ def rank_sum_test(
     return RankSumTest(_p_value(min(above, below), m, n, ties), better / (m * n))
 
 
+def coarse_p_value(values: Sequence[float], baseline: Sequence[float], test: RankSumTest) -> float:
+    """Return the test's p-value, corrected for continuity by half of the step that U really takes.
+
+    The usual correction is for steps of 1. With only two distinct values they are far larger, and
+    the usual p-value is too small.
+    """
+    counts = [count for _, count in sorted(Counter([*values, *baseline]).items())]
+    step = math.gcd(*map(sum, pairwise(counts))) / 2
+    if step <= 1:
+        return test.p_value
+    m, n, ties = len(values), len(baseline), sum(count**3 - count for count in counts)
+    return _p_value(min(test.a12, 1 - test.a12) * m * n, m, n, ties, step)
+
+
 def least_p_value(m: int, n: int) -> float:
     """Return the p-value of two samples of these sizes that have no ties and do not overlap."""
     return 2 / math.comb(m + n, m) if min(m, n) <= _LARGEST_EXACT else _p_value(0, m, n, 0)
 
 
-def _p_value(u: float, m: int, n: int, ties: int) -> float:
+def attained_level(n: int, bound: float) -> float:
+    """Return the chance of p < `bound` for n values each of one distribution that has no ties.
+
+    It is below the bound, since few values allow few p-values. For large samples it is the bound.
+    """
+    if n > _LARGEST_COUNTED:
+        return bound
+    chances = _exact_distribution(n, n)
+    passing = bisect_left(range(len(chances)), bound, key=lambda u: _p_value(u, n, n, 0))
+    return min(1.0, 2 * chances[passing - 1]) if passing else 0.0
+
+
+def _p_value(u: float, m: int, n: int, ties: int, step: float = 1) -> float:
     if not ties and min(m, n) <= _LARGEST_EXACT:
         return min(1.0, 2 * _exact_distribution(min(m, n), max(m, n))[int(u)])
-    distance = m * n / 2 - u - 0.5
+    distance = m * n / 2 - u - step / 2
     if distance <= 0:
         return 1.0
     total = m + n
