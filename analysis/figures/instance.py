@@ -224,6 +224,8 @@ class InstanceFigures:
             yield f"Provisional: {counted(unfinished, 'run')} unfinished."
         elif not self._instance.front_is_final:
             yield "Provisional: the pooled front may still change."
+        elif not all(map(self._instance.has_stopped, entries)):
+            yield "Provisional: the stopping rule may ask for more runs."
         yield from (f"{word} and left out: {joined(runs)}." for word, runs in left_out.items())
 
     def single_runs(self, indicator: str, run: int | None) -> tuple[list[PanelPoints], Caption]:

@@ -53,20 +53,29 @@ def waiting(db, study):
 
 
 def finish(db, outcomes, data=None, failed_evaluations=0, environment=None):
-    """Each run gets its outcome under all indicators: a value, a score's fields, or FAILS."""
+    """Each run gets its outcome under all indicators: a value, a score's fields, or FAILS.
+
+    A dictionary has one for each indicator, by name.
+    """
     finished = []
     for job in claims.claim(db, list(outcomes), "token", "worker"):
         outcome = outcomes[job.run_id]
         if outcome is FAILS:
             claims.fail(db, "token", job.run_id, "final", "it broke")
             continue
-        fields = outcome if isinstance(outcome, tuple) else (float(outcome),)
         computed = Computed(data, 0.1, 2**63 - job.number, 1000, failed_evaluations)
-        scores = [ScoreRecord(wanted.indicator_id, *fields) for wanted in job.wanted]
+        scores = [_score(wanted, outcome) for wanted in job.wanted]
         fresh = None if job.stored else computed
         finished.append(Finished(job.run_id, job.cell_id, job.number, fresh, scores))
     environment_id = processes.environment_id(db, environment or {"host": "here"})
     claims.commit(db, "token", finished, environment_id)
+
+
+def _score(wanted, outcome):
+    if isinstance(outcome, dict):
+        outcome = outcome[wanted.specification["name"]]
+    fields = outcome if isinstance(outcome, tuple) else (float(outcome),)
+    return ScoreRecord(wanted.indicator_id, *fields)
 
 
 def fill(db, study, values, **options):
