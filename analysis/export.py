@@ -9,6 +9,7 @@ from itertools import chain
 from pathlib import Path
 
 from paretolab.analysis.outputs import FilePath, output_folder, write_output
+from paretolab.analysis.stopping import EarlyStopping
 from paretolab.analysis.words import guarded, heading_of
 from paretolab.core.arrays import Matrix
 from paretolab.core.errors import InputError
@@ -29,6 +30,8 @@ SNAPSHOT_COLUMNS = (
     "algorithm", "problem", "objectives", "run", "indicator", "snapshot", "evaluations", "value",
     "direction", "key",
 )  # fmt: skip
+STOPPING_COLUMNS = ("cell_runs", "most_runs", "stopping_rule")
+"""They follow `COLUMNS` if the study stops early."""
 
 _RUNS_A_PAGE = 500
 _CURVES_A_PAGE = 50
@@ -40,11 +43,15 @@ def value_pages(db: Database, layout: Layout) -> Iterator[str]:
 
     No transaction stays open between two pieces.
     """
-    yield csv_text([COLUMNS])
+    rule = EarlyStopping.of_layout(layout).rule if layout.options.looks else None
+    yield csv_text([COLUMNS + STOPPING_COLUMNS * bool(rule)])
     for instance in layout.instances:
         for entry in instance.entries.values():
+            most = entry.runs if entry.imported else max(layout.options.looks, default=None)
+            stopping = (entry.runs, most, rule) if rule else ()
             for numbers in samples.pages(entry, _RUNS_A_PAGE):
-                yield csv_text(_value_rows(db, instance, entry, numbers))
+                rows = _value_rows(db, instance, entry, numbers)
+                yield csv_text((*row, *stopping) for row in rows)
 
 
 def snapshot_pages(db: Database, layout: Layout) -> Iterator[str]:

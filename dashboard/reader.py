@@ -16,7 +16,7 @@ from paretolab.analysis.tables.table import Table
 from paretolab.core.arrays import Matrix
 from paretolab.lab import DEFAULT_DATABASE, Lab
 from paretolab.scheduler.status import Status, WorkerStatus, live_workers, study_status
-from paretolab.storage.changes import layout_stamp, row_stamps
+from paretolab.storage.changes import layout_stamp, looks_stamp, row_stamps
 from paretolab.storage.database import Connection, Database
 from paretolab.storage.layout import Instance, Layout, read_layout
 from paretolab.storage.statistics import stale_cells
@@ -30,6 +30,8 @@ class Study:
     """What stays the same as long as a study's layout does."""
 
     layout: Layout
+    looks: Hashable = None
+    """The `looks_stamp` with which the layout was read, if the study stops early."""
     fronts: dict[tuple[int, int | None], tuple[Matrix | None, str]] = field(default_factory=dict)
 
     @cached_property
@@ -114,8 +116,14 @@ class Reader(Lab):
     def _study(self, connection: Connection, study_id: int) -> Study:
         stamp = layout_stamp(connection, study_id)
         study = self._studies.pop(stamp, None)
-        if study is None or any(row.front == "pooled" for row in study.layout.instances):
-            study = Study(read_layout(connection, study_id))
+        if (
+            study is None
+            or any(row.front == "pooled" for row in study.layout.instances)
+            or (study.looks is not None and study.looks != looks_stamp(connection, study_id))
+        ):
+            layout = read_layout(connection, study_id)
+            looks = looks_stamp(connection, study_id) if layout.options.looks else None
+            study = Study(layout, looks)
         self._studies[stamp] = study
         if len(self._studies) > _STUDIES_KEPT:
             del self._studies[next(iter(self._studies))]

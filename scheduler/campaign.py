@@ -20,7 +20,8 @@ from paretolab.scheduler.pooling import renew_pools
 from paretolab.scheduler.replacing import replacement_notes
 from paretolab.scheduler.service import PeriodicTask, Scheduler
 from paretolab.scheduler.status import Status, study_status
-from paretolab.storage import backlog, pools, progress
+from paretolab.scheduler.stopping import take_looks
+from paretolab.storage import backlog, pools, progress, stopping
 from paretolab.storage.database import Database
 from paretolab.storage.processes import Process
 from paretolab.storage.studies import StoredStudy, all_studies, find_study, retry_failed
@@ -122,7 +123,7 @@ def score_imports(db: Database, study: StoredStudy) -> list[str]:
         score_stored_runs(db, study.id)
         renew_pools(db, study.id)
         lacking = score_stored_runs(db, study.id)
-        while refresh_statistics(db, study.id):
+        while take_looks(db, study.id) or refresh_statistics(db, study.id):
             pass
     notes = [
         f"some runs are not scored yet, as this installation {cause}; import again with "
@@ -225,13 +226,19 @@ def _follow(
 
 
 def _settle(db: Database, study: StoredStudy) -> bool:
-    """If no run is open, bring pools and statistics up to date. True if that opened none again."""
+    """If no run is open, bring pools, looks and statistics up to date. True if that opened none."""
     with db.read() as connection:
         if progress.has_open_runs(connection, study.id):
             return False
     renew_pools(db, study.id)
+    while take_looks(db, study.id):
+        pass
     with db.read() as connection:
-        if progress.has_open_runs(connection, study.id) or pools.stale_pools(connection, study.id):
+        if (
+            progress.has_open_runs(connection, study.id)
+            or pools.stale_pools(connection, study.id)
+            or stopping.awaits_look(connection, study.id)
+        ):
             return False
     while refresh_statistics(db, study.id):
         pass

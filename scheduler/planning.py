@@ -1,12 +1,14 @@
 """What a study will cost, before anything is stored."""
 
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from statistics import fmean
 
+from paretolab.analysis.statistics.boundaries import StoppingRule
+from paretolab.analysis.stopping import EarlyStopping
 from paretolab.core.errors import UndefinedError
 from paretolab.core.indicators.hypervolume import Hypervolume
 from paretolab.core.indicators.scoring import context_for, score
@@ -15,11 +17,14 @@ from paretolab.core.parts.part import part_from
 from paretolab.core.population import unpack
 from paretolab.core.running.optimizer import RunLoop, one_thread
 from paretolab.core.running.setting import Setting
+from paretolab.importing.placement import place
 from paretolab.scheduler.replacing import replacement_notes
 from paretolab.scheduler.words import plan_text
 from paretolab.storage.database import Database
+from paretolab.storage.layout import read_layout
 from paretolab.storage.records import EntryRecord, InstanceRecord, StudyRecord
-from paretolab.storage.submission import stored_progress
+from paretolab.storage.stopping import CellSize
+from paretolab.storage.submission import stored_progress, unchanged_id
 from paretolab.workers.local_pool import job_count
 
 _Cell = tuple[InstanceRecord, EntryRecord]
@@ -44,6 +49,8 @@ class Plan:
     unestimated: int
     """Runs that no trial was made for: planning never runs users' code, or huge populations."""
     notes: list[str]
+    early_stopping: EarlyStopping | None = None
+    """With `stop_early`. The runs and the time are then the most that the rule may ask for."""
 
     def __repr__(self) -> str:
         return plan_text(self, job_count(None))
@@ -51,6 +58,9 @@ class Plan:
 
 def plan_study(db: Database, study: StudyRecord) -> Plan:
     """Count the runs. Their time comes from stored runs of the same cell, or short trials."""
+    early = None
+    if study.options.looks:
+        study, early = _as_far_as_stopped(db, study)
     stored = stored_progress(db, study)
     done, seconds, unestimated = 0, 0.0, 0
     untried: dict[str, list[_Cell]] = defaultdict(list)
@@ -76,7 +86,34 @@ def plan_study(db: Database, study: StudyRecord) -> Plan:
         seconds,
         unestimated,
         [*replacement_notes(db, study), *_notes(study)],
+        early,
     )
+
+
+def _as_far_as_stopped(db: Database, study: StudyRecord) -> tuple[StudyRecord, EarlyStopping]:
+    """What the rule has decided in the stored study holds only if the file has not changed."""
+    layout = None
+    if db.exists:
+        with db.read() as connection:
+            if study_id := unchanged_id(connection, study, place):
+                layout = read_layout(connection, study_id)
+    if layout is None:
+        rule = StoppingRule.of(study.options, len(study.instances[0].entries))
+        sizes = Counter({CellSize(rule.looks[0], stopped=False): len(study.entries)})
+        return study, EarlyStopping.of(rule, sizes)
+    stopped = {
+        entry.cell_key: entry.runs
+        for row in layout.instances
+        for entry in row.entries.values()
+        if row.has_stopped(entry)
+    }
+    rows = [
+        replace(
+            row, entries=[replace(e, runs=stopped.get(e.cell_key, e.runs)) for e in row.entries]
+        )
+        for row in study.instances
+    ]
+    return replace(study, instances=rows), EarlyStopping.of_layout(layout)
 
 
 def _can_try(instance: InstanceRecord, entry: EntryRecord) -> bool:

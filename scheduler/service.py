@@ -13,6 +13,7 @@ from paretolab.analysis.upkeep import refresh_statistics
 from paretolab.core.errors import InputError, OutageError, OutageLog, ServiceError
 from paretolab.scheduler.feeding import Feeder, Queues
 from paretolab.scheduler.pooling import renew_pools
+from paretolab.scheduler.stopping import take_looks
 from paretolab.storage import backlog, processes
 from paretolab.storage.database import Database
 from paretolab.storage.processes import Process
@@ -70,6 +71,7 @@ class Scheduler:
         self._renew_pools = PeriodicTask(partial(renew_pools, db, study_id), 2.0)
         # A stand-in's time is taken from the runs on its machine.
         share = 0.2 if study_id is None else 0.02
+        self._take_looks = PeriodicTask(partial(take_looks, db, study_id), 1.0, share)
         self._analyse = PeriodicTask(partial(refresh_statistics, db), 2.0, share)
 
     def serve(self) -> None:
@@ -97,6 +99,7 @@ class Scheduler:
         """Do what is due, and return the seconds until the next tick."""
         self._do_chore("recover runs", self._recover, endured)
         self._do_chore("renew pooled fronts", self._renew_pools, endured)
+        self._do_chore("test whether cells can stop", self._take_looks, endured)
         self._do_chore("refresh statistics", self._analyse, endured)
         try:
             sent = self._feeder.feed(self._lease) if self._feeder and self._in_charge else 0

@@ -6,11 +6,13 @@ from collections import defaultdict
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from paretolab.analysis.statistics.boundaries import StoppingRule
+from paretolab.analysis.stopping import EarlyStopping
 from paretolab.analysis.words import counted
 from paretolab.core.errors import InputError, OutageError
 from paretolab.core.identity import INLINE_REVISION, missing_code
 from paretolab.scheduler.words import status_text
-from paretolab.storage import backlog, pools, processes, progress
+from paretolab.storage import backlog, pools, processes, progress, stopping
 from paretolab.storage.database import Connection, Database
 from paretolab.storage.processes import Process
 from paretolab.storage.progress import Failure
@@ -63,6 +65,8 @@ class Status:
     notes: list[str]
     progress: list[RunProgress] = field(default_factory=list)
     """The first hundred of the long runs that are running."""
+    early_stopping: EarlyStopping | None = None
+    """With `stop_early`. The counts and the time left are then of the runs allowed so far."""
 
     def __repr__(self) -> str:
         return status_text(self)
@@ -79,7 +83,9 @@ def study_status(db: Database, study: StoredStudy) -> Status:
         heard = processes.live_processes(db, connection, _HEARD_WITHIN_SECONDS)
         busy = progress.busy_slots(connection)
         left = runs.pending + runs.running
-        finished = not (left or runs.cancelled or pools.stale_pools(connection, study.id))
+        early = _early_stopping(connection, study)
+        unsettled = (early and early.open_cells) or pools.stale_pools(connection, study.id)
+        finished = not (left or runs.cancelled or unsettled)
         active = study.state == "active" and not finished
         workers = _workers(heard, busy)
         rate = progress.recent_rate(db, connection, study.id) if active and workers else None
@@ -95,6 +101,7 @@ def study_status(db: Database, study: StoredStudy) -> Status:
             progress.failures(connection, study.id, _RUNS_LISTED),
             _obstacles(db, connection, study, heard, idle=not busy) if active else [],
             long_runs[:_RUNS_LISTED],
+            early,
         )
 
 
@@ -120,6 +127,13 @@ def is_healthy(db: Database, service: str) -> bool:
         logging.getLogger("paretolab").warning("%s", error)
         return False
     return any((each.role, each.host) == (service, socket.gethostname()) for each in heard)
+
+
+def _early_stopping(connection: Connection, study: StoredStudy) -> EarlyStopping | None:
+    if not study.options.looks:
+        return None
+    sizes, columns = stopping.cell_sizes(connection, study.id)
+    return EarlyStopping.of(StoppingRule.of(study.options, columns), sizes)
 
 
 def _workers(heard: list[Process], busy: dict[str, int]) -> list[WorkerStatus]:

@@ -12,6 +12,7 @@ from paretolab.storage.running import RunProgress
 from paretolab.storage.studies import NOT_STARTED, TRIAL_RUNS
 
 if TYPE_CHECKING:
+    from paretolab.analysis.stopping import EarlyStopping
     from paretolab.scheduler.planning import Plan
     from paretolab.scheduler.status import Status
 
@@ -44,6 +45,11 @@ def progress_line(status: "Status") -> str:
         parts.append(f"{rate:,.1f} runs/{unit}")
     if status.seconds_left:
         parts.append(f"about {duration(status.seconds_left)} left")
+    if early := status.early_stopping:
+        if more := max(0, early.most_runs - early.saved_runs - early.allowed_runs):
+            parts.append(f"then up to {counted(more, 'more run')}")
+        if early.saved_runs:
+            parts.append(f"{early.saved_runs:,} saved by stopping early")
     return ", ".join(parts)
 
 
@@ -58,6 +64,7 @@ def status_text(status: "Status") -> str:
         more = f", … ({len(status.workers)} with {slots} slots)" if status.workers[_LISTED:] else ""
         lines.append(f"  workers: {shown}{more}")
     lines += map(_run_line, status.progress[:_LISTED])
+    lines += _stopping_lines(status.early_stopping)
     lines += [f"  note: {note}" for note in status.notes]
     return "\n".join([*map(printable, lines), *failure_lines(status)])
 
@@ -111,22 +118,30 @@ def some_of(names: Iterable[str]) -> str:
 def plan_text(plan: "Plan", cores: int) -> str:
     """A few lines for a plan."""
     left = plan.runs - plan.done
+    most = "up to " if plan.early_stopping and plan.early_stopping.open_cells else ""
     lines = [
         f"{plan.name}: {counted(plan.algorithms, 'algorithm')} × "
-        f"{counted(plan.problems, 'problem')}, {counted(plan.runs, 'run')}, "
-        f"{plan.done:,} done already, {left:,} to do"
+        f"{counted(plan.problems, 'problem')}, {most}{counted(plan.runs, 'run')}, "
+        f"{plan.done:,} done already, {most}{left:,} to do"
     ]
     if plan.cpu_seconds:
         lines.append(
-            f"  time: roughly {duration(plan.cpu_seconds)} on one core, or "
+            f"  time: {most}roughly {duration(plan.cpu_seconds)} on one core, or "
             f"{duration(plan.cpu_seconds / min(cores, left))} on the {cores} here"
         )
     if plan.unestimated:
         lines.append(
             f"  time: not known for {counted(plan.unestimated, 'run')}, until some are done"
         )
+    lines += _stopping_lines(plan.early_stopping)
     lines += [f"  note: {note}" for note in plan.notes]
     return "\n".join(map(printable, lines))
+
+
+def _stopping_lines(early: "EarlyStopping | None") -> list[str]:
+    if early is None:
+        return []
+    return [f"  early stopping: significant if {early.rule}", f"  {early.savings_text()}"]
 
 
 def _evaluations(runs: Sequence[RunProgress]) -> str:

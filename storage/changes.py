@@ -5,17 +5,25 @@ from collections.abc import Hashable
 
 from sqlalchemy import Connection, Text, func, select, type_coerce
 
-from paretolab.storage.schema import entries, identity, statistics, studies
+from paretolab.storage.schema import entries, identity, instances, statistics, studies
 from paretolab.storage.statistics import stale_cells
 
 
 def layout_stamp(connection: Connection, study_id: int) -> Hashable:
-    """It changes with the study's layout, except for what depends on a pooled front."""
+    """It changes with the study's layout, except for what depends on pools and looks."""
     # A study that was changed and then changed back has its old key, but new entries.
     newest = select(func.max(entries.c.id)).where(entries.c.study_id == study_id)
     database = select(identity.c.id).scalar_subquery()
     query = select(database, *studies.c["id", "key"], newest.scalar_subquery())
     return tuple(connection.execute(query.where(studies.c.id == study_id)).one())
+
+
+def looks_stamp(connection: Connection, study_id: int) -> Hashable:
+    """It changes whenever a stopping rule decides anything, or starts again."""
+    awaited = instances.c.study_id == study_id, instances.c.look.is_not(None)
+    changes = select(studies.c.layout).where(studies.c.id == study_id).scalar_subquery()
+    query = select(changes, func.count(), func.sum(instances.c.look)).where(*awaited)
+    return tuple(connection.execute(query).one())
 
 
 def row_stamps(connection: Connection, study_id: int, measure: str) -> dict[int, Hashable]:

@@ -48,6 +48,7 @@ def own_part(connection: Connection, name: str) -> StudyRecord:
     study = connection.execute(select(studies).where(studies.c.name == name)).first()
     if study is None:
         return StudyRecord(name, Options(), [])
+    options = Options.from_stored(study.options)
     own_entries, own_measures = defaultdict(list), defaultdict(list)
     for row in connection.execute(
         select(*entries.c["instance_id", "label", "position", "runs", "facts"])
@@ -57,8 +58,9 @@ def own_part(connection: Connection, name: str) -> StudyRecord:
         .order_by(entries.c.position)
     ):
         facts = AlgorithmFacts.from_stored(row.facts)
+        asked = options.looks[-1] if options.looks else row.runs
         own_entries[row.instance_id].append(
-            EntryRecord(row.label, row.position, row.specification, row.code, row.runs, facts)
+            EntryRecord(row.label, row.position, row.specification, row.code, asked, facts)
         )
     in_study = instances.c.study_id == study.id
     query = select(measures).join(instances).where(in_study).order_by(measures.c.position)
@@ -79,7 +81,7 @@ def own_part(connection: Connection, name: str) -> StudyRecord:
         for row in connection.execute(rows.order_by(instances.c.position))
         if row.id in own_entries
     ]
-    return StudyRecord(name, Options.from_stored(study.options), records)
+    return StudyRecord(name, options, records)
 
 
 def stored_samples(connection: Connection, name: str) -> list[ImportedSample]:

@@ -53,6 +53,12 @@ class Instance:
     """By label, in the study's order."""
     entries: dict[str, Entry]
     """By label, in the order of the columns. Imports may leave some out."""
+    look: int | None = None
+    """The number of runs after which a stopping rule tests the row next, if it still will."""
+
+    def has_stopped(self, entry: Entry) -> bool:
+        """Whether no further look concerns this entry."""
+        return self.look is None or (not entry.imported and entry.runs < self.look)
 
 
 @dataclass(frozen=True)
@@ -92,6 +98,7 @@ def read_layout(connection: Connection, study_id: int) -> Layout:
             not (row.pooled and row.id in unsettled),
             measures_of[row.id],
             entries_of[row.id],
+            row.look,
         )
         for row in rows
     ]

@@ -34,12 +34,16 @@ class Options(Stored):
     lost_attempts: int = 5
     checkpoint_seconds: float = 60.0
     max_failed_share: float | None = None
+    looks: list[int] = field(default_factory=list, hash=False)
+    """If it stops early, the numbers of runs after which it tests. The last is its `runs`."""
 
     def to_stored(self) -> dict[str, Any]:
         """An option that came after the first release is left out if unused, so the key stays."""
         stored = asdict(self)
         if self.max_failed_share is None:
             del stored["max_failed_share"]
+        if not self.looks:
+            del stored["looks"]
         return stored
 
 

@@ -186,6 +186,15 @@ instances = Table(
     _link("front_id", "fronts", nullable=True),
     # How many results the pooled front was made from; NULL when it must be made again.
     Column("pool_size", Integer),
+    # In a study that stops early, the number of runs after which the row is tested next.
+    Column("look", Integer),
+    Index(
+        "ix_instances_look",
+        "study_id",
+        "look",
+        sqlite_where=text("look IS NOT NULL"),
+        postgresql_where=text("look IS NOT NULL"),
+    ),
 )
 
 # A study's indicators, resolved for each instance.

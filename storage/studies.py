@@ -10,7 +10,7 @@ from paretolab.core.errors import InputError, suggestion
 from paretolab.storage.database import Database
 from paretolab.storage.locks import change_layout
 from paretolab.storage.records import Options
-from paretolab.storage.schema import checkpoints, entries, runs, stale_flags, studies
+from paretolab.storage.schema import checkpoints, entries, instances, runs, stale_flags, studies
 
 StudyState = Literal["active", "paused", "cancelled"]
 
@@ -72,12 +72,29 @@ def retry_failed(db: Database, study: StoredStudy) -> int:
     """Give the failed runs all their attempts again, and count them."""
     passed_over = case((runs.c.error == NOT_STARTED, NOT_STARTED))
     with db.write() as connection:
+        _reopen_looks(connection, study.id)
         flag_study_stale(connection, study.id)
         return connection.execute(
             update(runs)
             .where(runs.c.study_id == study.id, runs.c.state == "failed")
             .values(state="pending", losses=0, errors=0, error=passed_over, finished_at=None)
         ).rowcount
+
+
+def _reopen_looks(connection: Connection, study_id: int) -> None:
+    """Have a stopping rule start again in the rows whose failed runs may now get values."""
+    stored = select(studies.c.options).where(studies.c.id == study_id)
+    if Options.from_stored(connection.scalars(stored).one()).looks:
+        change_layout(connection, study_id)
+        # A submission may have come first.
+        looks = Options.from_stored(connection.scalars(stored).one()).looks
+        failed = select(entries.c.instance_id).join_from(runs, entries)
+        failed = failed.where(runs.c.study_id == study_id, runs.c.state == "failed")
+        own = select(entries.c.id).where(
+            entries.c.instance_id == instances.c.id, ~entries.c.imported
+        )
+        rows = update(instances).where(instances.c.id.in_(failed), own.exists())
+        connection.execute(rows.values(look=min(looks, default=None)))
 
 
 def flag_study_stale(connection: Connection, study_id: int) -> None:

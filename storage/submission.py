@@ -33,6 +33,7 @@ from paretolab.storage.imports import (
 from paretolab.storage.locks import change_layout
 from paretolab.storage.measures import reconcile_runs, save_front, save_measures
 from paretolab.storage.records import (
+    EntryRecord,
     ImportedSample,
     InstanceRecord,
     Options,
@@ -103,6 +104,14 @@ def stored_progress(db: Database, study: StudyRecord) -> dict[str, tuple[int, fl
     return found
 
 
+def unchanged_id(connection: Connection, study: StudyRecord, place: Place) -> int | None:
+    """The id of the stored study of this name, if submitting `study` would leave it as it is."""
+    key = _study_key(place(study, stored_samples(connection, study.name)).record)
+    same = studies.c.name == study.name, studies.c.key == key
+    study_id: int | None = connection.scalar(select(studies.c.id).where(*same))
+    return study_id
+
+
 @contextmanager
 def _changing(db: Database, name: str) -> Iterator[Connection]:
     """A transaction that holds up other submissions and this study's commits, and nothing else."""
@@ -144,8 +153,9 @@ def _save_layout(db: Database, connection: Connection, placed: PlacedStudy) -> i
         if old.key == key:
             return study_id
         connection.execute(update(studies).where(studies.c.id == study_id).values(values))
-    instance_ids = _save_instances(connection, study_id, study.instances)
-    _save_entries(connection, study_id, instance_ids, study)
+    instance_ids = _save_instances(connection, study_id, study.instances, study.options.looks)
+    had_looks = old is not None and bool(Options.from_stored(old.options).looks)
+    _save_entries(connection, study_id, instance_ids, study, had_looks)
     _remove_others(connection, instances, study_id, instance_ids)
     fill_cells(connection, instance_ids, placed.contents)
     if not db.is_sqlite:
@@ -171,7 +181,7 @@ def _study_key(study: StudyRecord) -> str:
 
 
 def _save_instances(
-    connection: Connection, study_id: int, wanted: Sequence[InstanceRecord]
+    connection: Connection, study_id: int, wanted: Sequence[InstanceRecord], looks: Sequence[int]
 ) -> list[int]:
     rows = [
         {
@@ -182,6 +192,8 @@ def _save_instances(
             "pooled": instance.pooled,
             "front_id": instance.front and save_front(connection, instance.front),
             "pool_size": None,
+            # Any change may alter what the rule decides, so it starts again.
+            "look": looks[0] if looks and not all(e.imported for e in instance.entries) else None,
         }
         for position, instance in enumerate(wanted)
     ]
@@ -197,7 +209,11 @@ def _save_instances(
 
 
 def _save_entries(
-    connection: Connection, study_id: int, instance_ids: Sequence[int], study: StudyRecord
+    connection: Connection,
+    study_id: int,
+    instance_ids: Sequence[int],
+    study: StudyRecord,
+    had_looks: bool,
 ) -> None:
     placed = [
         (instance_id, instance, entry, entry.cell_key)
@@ -209,15 +225,17 @@ def _save_entries(
         cells,
         {key: {"specification": e.specification, "code": e.code} for _, _, e, key in placed},
     )
-    own = select(entries.c.id, entries.c.runs).where(entries.c.study_id == study_id)
-    old_runs: dict[int, int] = dict(connection.execute(own).all())
-    rows = [
+    own = select(*entries.c["id", "cell_id", "runs"]).where(entries.c.study_id == study_id)
+    old = connection.execute(own).all()
+    old_runs = {row.id: row.runs for row in old}
+    reached = {row.cell_id: row.runs for row in old if had_looks}
+    rows: list[dict[str, Any]] = [
         {
             "instance_id": instance_id,
             "cell_id": cell_ids[key],
             "position": entry.position,
             "label": entry.label,
-            "runs": entry.runs,
+            "runs": _starting_runs(entry, study.options.looks, reached.get(cell_ids[key], 0)),
             "imported": entry.imported,
             "facts": asdict(entry.facts),
             "code": {k: v for m in instance.measures for k, v in m.code.items()} | dict(entry.code),
@@ -228,14 +246,21 @@ def _save_entries(
     ids = _synchronise(connection, entries, study_id, ("cell_id",), rows)
     _remove_others(connection, entries, study_id, ids)
     changes = defaultdict(list)
-    for entry_id, (_, _, entry, _) in zip(ids, placed, strict=True):
-        changes[old_runs.get(entry_id, 0), entry.runs].append(entry_id)
+    for entry_id, row in zip(ids, rows, strict=True):
+        changes[old_runs.get(entry_id, 0), row["runs"]].append(entry_id)
     for (had, wants), entry_ids in changes.items():
         for some in chunks(entry_ids):
-            _resize(connection, some, had, wants)
+            resize_entries(connection, some, had, wants)
 
 
-def _resize(connection: Connection, entry_ids: Sequence[int], had: int, wants: int) -> None:
+def _starting_runs(entry: EntryRecord, looks: Sequence[int], reached: int) -> int:
+    """Under a stopping rule, a cell stays at the look it has reached, to keep runs under way."""
+    if entry.imported or not looks:
+        return entry.runs
+    return max((look for look in looks if look <= reached), default=looks[0])
+
+
+def resize_entries(connection: Connection, entry_ids: Sequence[int], had: int, wants: int) -> None:
     """The database counts out the new runs itself, so that none passes through our memory."""
     if wants < had:
         connection.execute(

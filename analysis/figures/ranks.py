@@ -12,7 +12,7 @@ from paretolab.analysis.figures.style import (
     wrapped,
 )
 from paretolab.analysis.statistics.significance import ranks_differ, too_few_problems
-from paretolab.analysis.tables.model import TableData, centre_name
+from paretolab.analysis.tables.model import TableData, ranked_averages
 from paretolab.analysis.words import counted, p_value_text
 from paretolab.core.errors import InputError
 
@@ -31,7 +31,7 @@ def critical_difference(
         )
     separate = ranks_differ(ranking, level)
     notes = [
-        f"Ranks of the {centre_name(table.statistic)}s, 1 for the best. "
+        f"Ranks of the {ranked_averages(table)}, 1 for the best. "
         f"Friedman's test: p = {p_value_text(ranking.p_value)}."
     ]
     if separate:

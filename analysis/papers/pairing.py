@@ -142,6 +142,11 @@ def paired_grid(paired: PairedTable) -> TextGrid:
         notes.append(f"Our marks equal {sum(marks):,} of the {len(marks):,} printed ones.")
     if any(pair.verdict == NOT_JUDGED for pair in printed):
         notes.append(_WHY_NOT_JUDGED)
+    if table.stopping_rule:
+        notes.append(
+            "The verdicts are not corrected for early stopping, and a cell with few runs agrees "
+            "more easily. Turn `stop_early` off before you report them."
+        )
     return replace(grid, body=body, notes=[*notes, *grid.notes])
 
 

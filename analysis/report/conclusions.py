@@ -7,7 +7,7 @@ from paretolab.analysis.figures.style import AlgorithmStyles
 from paretolab.analysis.statistics.significance import Ranking, ranks_differ, too_few_problems
 from paretolab.analysis.tables.doubts import doubts
 from paretolab.analysis.tables.grid import PlainTable
-from paretolab.analysis.tables.model import MARKS, TableData, titled
+from paretolab.analysis.tables.model import MARKS, TableData, ranked_averages, titled
 from paretolab.analysis.words import counted, joined, p_value_text, printable
 
 _FEW_PROBLEMS = 10
@@ -108,6 +108,8 @@ def _comparisons(table: TableData, names: dict[str, str]) -> PlainTable:
         counts = [marks.count(mark) for mark in MARKS]
         rows.append([names[label], *map(str, [*counts, problems - sum(counts)])])
     headings = ["Algorithm", "Better", "Worse", "No difference found", "Too few values to test"]
+    if table.stopping_rule:
+        headings[-1] = "Undecided"
     shown = len(headings) - all(row[-1] == "0" for row in rows)
     caption = (
         f"The number of problems, out of {problems:,}, on which each algorithm is significantly "
@@ -119,6 +121,8 @@ def _comparisons(table: TableData, names: dict[str, str]) -> PlainTable:
 def _cautions(table: TableData) -> Iterator[str]:
     cells, ranking = table.cells, table.ranking
     if ranking and len(table.rows) > 1:
+        if table.stopping_rule:
+            yield f"As cells stop early, the ranks are of the {ranked_averages(table)}."
         if left_out := len(table.rows) - ranking.problems:
             yield f"The ranks leave out {counted(left_out, 'problem')} where a value is missing."
         if ranking.problems < _FEW_PROBLEMS:

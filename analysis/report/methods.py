@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from paretolab.analysis.figures.style import AlgorithmStyles
+from paretolab.analysis.stopping import EarlyStopping
 from paretolab.analysis.tables.doubts import run_options, unseeded
 from paretolab.analysis.tables.grid import PlainTable
-from paretolab.analysis.tables.model import Cell, TableData
+from paretolab.analysis.tables.model import Cell, TableData, ranked_averages
 from paretolab.analysis.words import (
     algorithm_titles,
     counted,
@@ -38,6 +39,14 @@ _A12 = (
 _RANKS = (
     "J. Demšar, Statistical comparisons of classifiers over multiple data sets, Journal of Machine "
     "Learning Research 7, 1–30, 2006"
+)
+_BOUNDS = (
+    "J. L. Haybittle, Repeated assessment of results in clinical trials of cancer treatment, "
+    "British Journal of Radiology 44(526), 793–797, 1971"
+)
+_OVERALL_LEVEL = (
+    "P. Armitage, C. K. McPherson, B. C. Rowe, Repeated significance tests on accumulating data, "
+    "Journal of the Royal Statistical Society, Series A 132(2), 235–244, 1969"
 )
 _PLATFORM_KEYS = ("host", "cpu", "system")
 _LONGEST_LIST = 500
@@ -148,6 +157,7 @@ class _Paragraph:
             if any(c.mark for c in table.cells)
         }
         if not baselines:
+            yield from self._stopping()
             return
         where = "On each instance"
         if not all(cell.mark for cell in others) or len(others) < sum(
@@ -166,6 +176,7 @@ class _Paragraph:
             f"the {options.significance:g} level, with {correction}; effect sizes are "
             f"{self._cited('A12', _A12)}."
         )
+        yield from self._stopping()
         if any(cell.undefined for table in tables for cell in table.cells):
             yield "Runs with no value, such as those with no feasible point, are in no test."
         ranked = [table.ranking.problems if table.ranking else 0 for table in tables]
@@ -173,7 +184,24 @@ class _Paragraph:
             whole = ranked == [len(table.rows) for table in tables]
             across = "instances" if whole else "the instances on which all algorithms have values"
             tests = self._cited("Friedman's test and Nemenyi's post-hoc test", _RANKS)
-            yield f"Across {across}, the ranks of the means were compared by {tests}."
+            averages = " or ".join(dict.fromkeys(map(ranked_averages, tables)))
+            yield f"Across {across}, the ranks of the {averages} were compared by {tests}."
+
+    def _stopping(self) -> Iterator[str]:
+        if not self._layout.options.looks:
+            return
+        stopping = EarlyStopping.of_layout(self._layout)
+        yield (
+            f"The tests were {self._cited('group-sequential', _BOUNDS)}: a difference was "
+            f"significant if {stopping.rule}. The last bound was chosen so that the level "
+            f"{self._cited('holds over all looks', _OVERALL_LEVEL)}."
+        )
+        yield (
+            "On each instance, an algorithm stopped at the first look at which every indicator "
+            "differed significantly, and the baseline ran as long as any other needed it; "
+            f"{stopping.savings_text()}. The tables give each cell's number of runs. Averages and "
+            "effect sizes are not corrected for the stopping."
+        )
 
     def _algorithm(self, entry: Entry) -> str:
         facts, title = entry.facts, self._titles[entry.label]

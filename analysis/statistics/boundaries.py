@@ -10,12 +10,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from statistics import NormalDist
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 
 from paretolab.analysis.statistics.significance import attained_level, least_p_value
 from paretolab.core.arrays import Vector
+from paretolab.storage.records import Options
 
 EARLY_SHARE = 0.06
 """At the 0.05 level, this lets six runs decide. Stored studies were stopped by it: it must stay."""
@@ -35,6 +36,11 @@ class StoppingRule:
     significance: float
     correction: Literal["none", "holm"]
     rivals: int
+
+    @classmethod
+    def of(cls, options: Options, columns: int) -> Self:
+        """The rule of a study that stops early, and has that many columns."""
+        return cls(tuple(options.looks), options.significance, options.correction, columns - 1)
 
     def share(self, look: int) -> float:
         """The bound on the p-value at this look, as a share of the level."""

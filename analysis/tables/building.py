@@ -11,6 +11,7 @@ from paretolab.analysis.naming import (
     find_indicator,
     find_instances,
 )
+from paretolab.analysis.statistics.boundaries import StoppingRule
 from paretolab.analysis.statistics.significance import (
     RankSumTest,
     holm,
@@ -19,7 +20,8 @@ from paretolab.analysis.statistics.significance import (
 )
 from paretolab.analysis.statistics.summary import bootstrap_interval
 from paretolab.analysis.tables.equal_columns import equal_columns
-from paretolab.analysis.tables.model import Cell, Correction, Mark, Row, Statistic, centre_name
+from paretolab.analysis.tables.model import Cell, Correction, Row, Statistic, centre_name, mark_for
+from paretolab.analysis.tables.stopping import under_rule
 from paretolab.analysis.tables.table import Table
 from paretolab.analysis.upkeep import EntryStatistics, compute_statistics
 from paretolab.analysis.words import algorithm_titles, indicator_title, problem_titles
@@ -89,13 +91,22 @@ def build_table(
     )
     if intervals and choices.statistic == "a12":
         raise InputError("are given for the mean or the median, not for a12", "intervals")
+    rule = None
+    if layout.options.looks and not all(e.imported for r in instances for e in r.entries.values()):
+        looks = tuple(layout.options.looks)
+        rule = StoppingRule(looks, choices.significance, choices.correction, len(columns) - 1)
     built = dict(unchanged or {})
     missing = [each for each in instances if (each.label, each.objectives) not in built]
     found = _current_statistics(connection, layout, missing, choices)
     titles = problem_titles(layout)
     for each in missing:
         bounds = _intervals(connection, each, choices) if intervals else {}
-        built[each.label, each.objectives] = _row(each, titles[each.label], found, bounds, choices)
+        row = _row(each, titles[each.label], found, bounds, choices)
+        if rule is not None:
+            row = under_rule(
+                connection, row, each, rule, indicator, choices.baseline, choices.statistic
+            )
+        built[each.label, each.objectives] = row
     rows = [built[each.label, each.objectives] for each in instances]
     whole = [each for each in layout.instances if indicator in each.measures]
     facts = instances[0].measures[choices.indicator].facts
@@ -109,6 +120,7 @@ def build_table(
         titles=algorithm_titles(layout),
         hidden_algorithms=len(_labels(whole)) - len(columns),
         hidden_rows=len(whole) - len(rows),
+        stopping_rule=rule,
         **vars(choices),
     )
 
@@ -222,7 +234,9 @@ def _row(
             median=summary.median,
             iqr=summary.iqr,
             p_value=comparison.p_value if comparison else None,
-            mark=_mark(adjusted[label], comparison.a12, choices) if comparison else None,
+            mark=mark_for(adjusted[label], comparison.a12, choices.significance)
+            if comparison
+            else None,
             p_adjusted=adjusted.get(label),
             a12=comparison.a12 if comparison else None,
             interval_low=low,
@@ -277,10 +291,3 @@ def _is_published_hv_on_zdt3(instance: Instance, indicator: Mapping[str, Any]) -
     if (problem, indicator.get("name"), indicator.get("form")) != ("zdt3", "hv", "published"):
         return False
     return indicator["ideal"] is None and indicator["reference"] is None
-
-
-def _mark(p_value: float, a12: float, choices: _Choices) -> Mark:
-    """The ranks decide between + and -, as in the test, even if the means point the other way."""
-    if p_value >= choices.significance or a12 == 0.5:
-        return "="
-    return "+" if a12 > 0.5 else "-"

@@ -6,9 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from paretolab.analysis.stopping import bounds_text
 from paretolab.analysis.tables import notes
 from paretolab.analysis.tables.grid import TextGrid
 from paretolab.analysis.tables.model import MARKS, TableData
+from paretolab.analysis.tables.stopping import early_stopping
 from paretolab.analysis.words import guarded, printable
 
 _WIDEST_COLUMN = 45
@@ -20,6 +22,8 @@ _ADDED_FIELDS = (
     "recorded",
     "operators",
     "run_options",
+    "look",
+    "first_look_average",
 )
 """They go last, so that the first release's columns keep their places."""
 
@@ -27,6 +31,7 @@ _ADDED_FIELDS = (
 def as_dict(table: TableData) -> dict[str, Any]:
     """Return the table as plain data, which holds no NaN."""
     directions = {row.direction for row in table.rows}
+    stopping = early_stopping(table)
     return {
         "study": table.study,
         "indicator": table.indicator,
@@ -42,13 +47,16 @@ def as_dict(table: TableData) -> dict[str, Any]:
         "tally": table.tally,
         "ranking": asdict(table.ranking) if table.ranks and table.ranking else None,
         "notes": [notes.caption(table), *notes.notes(table)],
+        "early_stopping": asdict(stopping) if stopping else None,
     }
 
 
 def flat_records(table: TableData) -> list[dict[str, Any]]:
     """Return one record for each cell, with all that is needed to read its numbers."""
     ranking = table.ranking if table.ranks else None
-    records = []
+    records, stopping = [], {}
+    if rule := table.stopping_rule:
+        stopping = {"most_runs": rule.looks[-1], "stopping_rule": bounds_text(rule)}
     for row in table.rows:
         for cell in row.cells.values():
             record = dict(vars(cell))
@@ -64,7 +72,7 @@ def flat_records(table: TableData) -> list[dict[str, Any]]:
                 record["mean_rank"] = ranking.mean_ranks[cell.algorithm]
                 record["rank_sum"] = ranking.rank_sums[cell.algorithm]
             added = {key: record.pop(key) for key in _ADDED_FIELDS}
-            records.append(record | added)
+            records.append(record | added | stopping)
     return records
 
 

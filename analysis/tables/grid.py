@@ -103,7 +103,7 @@ def grid_of(table: TableData, variables: bool = False, rows: range | None = None
         + notes.IMPORTED * (label in imported)
         for label in table.algorithms
     ]
-    usual = notes.usual_runs(table)
+    usual = None if table.stopping_rule else notes.usual_runs(table)
     shown = table.rows if rows is None else [table.rows[place] for place in rows]
     return TextGrid(
         printable(notes.caption(table)),
@@ -116,7 +116,7 @@ def grid_of(table: TableData, variables: bool = False, rows: range | None = None
     )
 
 
-def _text_row(table: TableData, row: Row, decimals: bool, usual_runs: int) -> TextRow:
+def _text_row(table: TableData, row: Row, decimals: bool, usual_runs: int | None) -> TextRow:
     name = centre_name(table.statistic)
     number = _distinguishing_format([getattr(c, name) for c in row.cells.values() if c.n], decimals)
     texts = []

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, TypedDict
 
+from paretolab.analysis.statistics.boundaries import StoppingRule
 from paretolab.analysis.statistics.significance import Ranking, rank_algorithms
 
 Mark = Literal["+", "-", "="]
@@ -31,7 +32,7 @@ class Cell:
     mark: Mark | None
     """`+` is significantly better than the baseline, `-` worse, `=` not told apart from it."""
     p_adjusted: float | None
-    """The p-value that decides the mark: `p_value`, after Holm's correction if that is on."""
+    """The p-value that decides the mark: `p_value`, corrected for any looks and by Holm."""
     a12: float | None
     """The chance that one of its runs is better than one of the baseline's; a tie counts half."""
     interval_low: float | None
@@ -42,7 +43,7 @@ class Cell:
     too_few_runs: bool
     """Whether samples of these sizes, without ties, could never differ significantly."""
     runs: int
-    """The number of runs that the study asks for."""
+    """The number of runs that the study asks for, or that its stopping rule has allowed."""
     failed: int
     undefined: int
     failed_evaluations: int
@@ -71,6 +72,10 @@ class Cell:
 
     The last two count the starting designs, and those among them that came with their values.
     """
+    look: int | None = None
+    """Under a stopping rule, the test and `a12` use the runs of both cells up to this number."""
+    first_look_average: float | None = None
+    """Under a stopping rule, the average of the runs of the first look. The ranks use it."""
 
 
 class EqualColumns(TypedDict):
@@ -125,6 +130,7 @@ class TableData:
     titles: dict[str, str]
     hidden_algorithms: int
     hidden_rows: int
+    stopping_rule: StoppingRule | None = None
 
     @property
     def cells(self) -> list[Cell]:
@@ -146,7 +152,9 @@ class TableData:
     @cached_property
     def ranking(self) -> Ranking | None:
         """The ranks over the rows in which every algorithm has a value, if there are any."""
-        name, losses = centre_name(self.statistic), []
+        # How many runs a cell gets depends on their values, which Friedman's test does not allow.
+        name = "first_look_average" if self.stopping_rule else centre_name(self.statistic)
+        losses = []
         for row in self.rows:
             centres = [getattr(row.cells.get(label), name, None) for label in self.algorithms]
             known = [centre for centre in centres if centre is not None]
@@ -183,6 +191,20 @@ def _renamed(cell: Cell, algorithm: str, problem: str) -> Cell:
     renamed = object.__new__(Cell)
     vars(renamed).update(vars(cell), algorithm=algorithm, problem=problem)
     return renamed
+
+
+def mark_for(p_value: float, a12: float, significance: float) -> Mark:
+    """The ranks decide between + and -, as in the test, even if the means point the other way."""
+    if p_value >= significance or a12 == 0.5:
+        return "="
+    return "+" if a12 > 0.5 else "-"
+
+
+def ranked_averages(table: TableData) -> str:
+    """Say what the ranks are of, such as "means"."""
+    rule = table.stopping_rule
+    which = f" of the first {rule.looks[0]} runs" if rule else ""
+    return f"{centre_name(table.statistic)}s{which}"
 
 
 def centre_name(statistic: Statistic) -> Literal["mean", "median"]:

@@ -8,8 +8,9 @@ from paretolab.analysis.statistics.significance import too_few_problems
 from paretolab.analysis.statistics.summary import CONFIDENCE, RESAMPLES
 from paretolab.analysis.tables.conventions import retold
 from paretolab.analysis.tables.doubts import doubts
-from paretolab.analysis.tables.model import Cell, TableData, centre_name
+from paretolab.analysis.tables.model import Cell, TableData, centre_name, ranked_averages
 from paretolab.analysis.tables.places import counted_places, listed, places, row_names
+from paretolab.analysis.tables.stopping import stopping_notes
 from paretolab.analysis.words import counted, joined, p_value_text, scientific
 from paretolab.core.indicators.base import BOX_MOVED
 
@@ -46,15 +47,16 @@ def caption(table: TableData) -> str:
     better = _BETTER[directions.pop()] if len(directions) == 1 else "the direction differs by row"
     if table.statistic == "a12":
         better = f"above 0.5 beats the baseline (of {table.title} itself, {better})"
-    return (
-        f"{table.title} in {table.study}: {shown} of {counted(usual_runs(table), 'run')}; {better}."
-    )
+    rule = table.stopping_rule
+    runs = f"up to {rule.looks[-1]:,} runs" if rule else counted(usual_runs(table), "run")
+    return f"{table.title} in {table.study}: {shown} of {runs}; {better}."
 
 
 def notes(table: TableData) -> list[str]:
     """List the meaning of the marks first, then the conventions, then all that is unusual."""
     return [
         *_explanations(table),
+        *stopping_notes(table),
         *_selection(table),
         *_conventions(table),
         *_gaps(table),
@@ -68,15 +70,18 @@ def notes(table: TableData) -> list[str]:
 def _explanations(table: TableData) -> Iterator[str]:
     if table.tally:
         corrected = ", Holm's correction within each row" if table.correction == "holm" else ""
+        test = f"test, p < {table.significance:g}{corrected}"
+        if table.stopping_rule:
+            test = f"test, group-sequential, at the {table.significance:g} level over all looks"
         yield (
             f"Marks: + significantly better than {table.baseline}, - significantly worse, "
-            "= no significant difference (two-sided Wilcoxon rank-sum test, "
-            f"p < {table.significance:g}{corrected})."
+            f"= no significant difference (two-sided Wilcoxon rank-sum {test})."
         )
     if table.statistic == "a12":
+        adjusted = table.correction == "holm" or table.stopping_rule is not None
         yield (
             f"A12 is the chance that a run is better than one of {table.baseline}, a tie counting "
-            "half." + (" The p-values are corrected." if table.correction == "holm" else "")
+            "half." + " The p-values are corrected." * adjusted
         )
     if table.intervals:
         yield f"Intervals: percentile bootstrap with {RESAMPLES:,} seeded resamples."
@@ -130,7 +135,7 @@ def _gaps(table: TableData) -> Iterator[str]:
             "rows' numbers and marks may change."
         )
     usual = usual_runs(table)
-    if any(cell.n not in (0, usual) for cell in cells):
+    if not table.stopping_rule and any(cell.n not in (0, usual) for cell in cells):
         yield "n is the number of runs with a value, where that differs; no sample is cut to match."
     if failed := [(cell, cell.failed) for cell in cells if cell.failed]:
         yield f"Failed and left out: {counted_places(failed, 'run')}."
@@ -220,7 +225,7 @@ def _ranks(table: TableData) -> Iterator[str]:
     elif too_few_problems(ranking, table.significance):
         doubt = ", but over so few rows any order could be chance"
     yield (
-        f"Ranks of the {centre_name(table.statistic)}s, 1 for the best, over "
+        f"Ranks of the {ranked_averages(table)}, 1 for the best, over "
         f"{counted(ranking.problems, 'row')}"
         + (f"; {left_out:,} with a value missing are left out" if left_out else "")
         + f". Friedman's test: χ² = {ranking.chi_square:.2f}, p = {p_value_text(ranking.p_value)}"

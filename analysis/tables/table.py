@@ -41,6 +41,9 @@ class Table(TableData):
         algorithm.
     hidden_algorithms, hidden_rows : int
         How many of the study's columns and rows were not chosen for this table.
+    stopping_rule : StoppingRule or None
+        If the study has `stop_early`, the rule behind the marks. It has the `looks`, and
+        `bound(look)` gives the bound on the p-value at each. A cell's `look` says which was used.
     cells : list of Cell
         All cells, row by row. The main fields of a cell are `algorithm`, `problem`, `objectives`,
         `n` (the number of runs that have a value), `mean`, `std`, `median`, `iqr`, `p_value`,

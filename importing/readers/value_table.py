@@ -73,6 +73,11 @@ def holds_values(sheet: Sheet, hints: Hints) -> bool:
 
 def read_values(sheet: Sheet, hints: Hints, headed: Headed | None = None) -> ParsedResults:
     """Every value. One that is empty, NaN or infinite is kept, as undefined."""
+    if "stopping_rule" in (sheet.header or ()):
+        raise InputError(
+            "comes from a study that stopped early, and the usual test is not valid for its "
+            "samples; to import it all the same, remove the column `stopping_rule`"
+        )
     chosen = sheet.chosen(hints.columns)
     sheet = _with_row_labels(sheet, headed, chosen) if headed else sheet
     roles = column_roles(sheet, chosen)

@@ -17,6 +17,15 @@ def upgrade() -> None:
     op.drop_index("ix_runs_token", "runs")
     held = sa.text("state = 'running'")
     op.create_index("ix_runs_holder", "runs", ["holder"], sqlite_where=held, postgresql_where=held)
+    op.add_column("instances", sa.Column("look", sa.Integer()))
+    awaited = sa.text("look IS NOT NULL")
+    op.create_index(
+        "ix_instances_look",
+        "instances",
+        ["study_id", "look"],
+        sqlite_where=awaited,
+        postgresql_where=awaited,
+    )
     failed = sa.text("failed_evaluations > 0")
     op.create_index(
         "ix_results_failed_evaluations",

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 
 from paretolab.analysis.naming import checked_label
+from paretolab.analysis.statistics.boundaries import planned_looks
 from paretolab.core import limits
 from paretolab.core.errors import InputError, located
 from paretolab.core.operators.variation import VariationParameters
@@ -68,7 +69,10 @@ def _checked(text: StudyText) -> Study:
         with located("published"):
             key = validated(PublishedKey, keys.published)
             instances = _with_published(instances, key, keys.runs, text.folder)
-    options = {field.name: getattr(keys, field.name) for field in fields(Options)}
+    options = {f.name: getattr(keys, f.name) for f in fields(Options) if f.name != "looks"}
+    if keys.stop_early:
+        with located("stop_early"):
+            options["looks"] = _looks(keys, len(algorithms), instances)
     options["baseline"] = _baseline(keys.baseline, algorithms)
     return Study(StudyRecord(name, Options(**options), instances), references)
 
@@ -110,6 +114,23 @@ def _check_size(algorithms: int, problems: int, indicators: int, runs: int) -> N
         raise InputError(
             f"{indicators:,} are above the limit of {limits.STUDY_INDICATORS}", "indicators"
         )
+
+
+def _looks(keys: StudyFile, algorithms: int, instances: Sequence[InstanceRecord]) -> list[int]:
+    if algorithms < 2:
+        raise InputError("needs two algorithms, since a cell stops when a comparison is decided")
+    if pooled := next((each for each in instances if each.pooled), None):
+        raise InputError(
+            f"{pooled.label} has no known front, and values against a pooled front change with "
+            "every later run, so none could be tested early; give the problem a `front` file, or "
+            "use only indicators that need no front, such as hv with a `reference`"
+        )
+    if not (looks := planned_looks(keys.runs, keys.significance)):
+        raise InputError(
+            f"needs more `runs`: at the {keys.significance:g} level, no difference can be "
+            f"significant before run {keys.runs:,}"
+        )
+    return looks
 
 
 def _baseline(given: str | None, algorithms: Sequence[Column]) -> str:

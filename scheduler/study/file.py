@@ -67,6 +67,7 @@ class StudyFile(Sizes):
     baseline: str | None = None
     significance: float = Field(0.05, gt=0, lt=1)
     correction: Literal["none", "holm"] = "none"
+    stop_early: bool = False
     time_limit: float | None = Field(None, gt=0)
     attempts: int = Field(2, ge=1, le=1000)
     lost_attempts: int = Field(5, ge=1, le=1000)
