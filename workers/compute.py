@@ -26,6 +26,7 @@ from paretolab.core.job import (
 )
 from paretolab.core.parts import catalogue
 from paretolab.core.parts.part import part_from
+from paretolab.core.plugins import interruption
 from paretolab.core.plugins.external import ExternalProblem
 from paretolab.core.plugins.tracebacks import error_text, users_line
 from paretolab.core.population import Population, unpack
@@ -70,7 +71,11 @@ def compute(
     watch = _stopwatch(job, 0.0, report, now)
     with watch.running():
         result = None if computed.data is None else Result.from_bytes(computed.data)
+        children = interruption.Children()
         scores = [_scored(job, wanted, result, computed.seconds) for wanted in job.wanted]
+    # An indicator may call a program too.
+    if any(each.value is None for each in scores) and children.may_have_caused(time.monotonic()):
+        return None
     fresh = None if job.stored else computed
     return Finished(job.run_id, job.cell_id, job.number, fresh, scores, watch.seconds, facts)
 
@@ -106,12 +111,12 @@ def _run(
     now: Now,
 ) -> tuple[Computed, RunFacts] | None:
     seed = run_seed(job.specification, job.number)
-    # Any other run may go on under the first release, which cannot resume within a generation.
+    # Other runs are saved within a generation only at SIGTERM.
     piecewise = bool(setting.additions_in_use())
     # Beside a program's own time, it costs nothing to count its evaluations one by one.
     in_pieces = piecewise or isinstance(setting.problem, ExternalProblem)
     optimizer = RunLoop(setting, seed, jobs=job.evaluation_jobs, piecewise=in_pieces, now=now)
-    usage = Usage(optimizer, generators)
+    usage, children = Usage(optimizer, generators), interruption.Children()
     if job.checkpoint is not None:
         with _blaming_checkpoint(Exception):
             usage.resume(checkpoint.restore(optimizer, job.checkpoint.data))
@@ -122,28 +127,42 @@ def _run(
     missing = _blaming_checkpoint(AttributeError, UnrecordedRowsError)
     with watch.running(), optimizer.running(), missing if job.checkpoint else nullcontext():
         saved_at, report_at = time.monotonic(), LONG_RUN_SECONDS
+        saved_evaluations = optimizer.evaluations_made
         if job.checkpoint is not None:
             report(advance_of(optimizer, watch.seconds))
         while not optimizer.done:
-            optimizer.step()
+            # Not `suppress`, which is slow where a step is a single child.
+            try:  # noqa: SIM105
+                optimizer.step()
+            except interruption.Interrupted:
+                pass
             _check_failures(job, optimizer)
             if optimizer.done:
                 break
             if (seconds := watch.seconds) >= report_at:
                 report(advance_of(optimizer, seconds))
                 report_at = next_report(seconds)
-            if optimizer.evaluator.is_open and not piecewise:
+            ending = interruption.received()
+            if optimizer.evaluator.is_open and not (piecewise or ending):
                 continue
-            leaving, unsaved = wanted_back(), time.monotonic() - saved_at
-            if unsaved >= job.checkpoint_seconds or (leaving and unsaved >= _WORTH_SAVING_SECONDS):
+            leaving, unsaved = ending or wanted_back(), time.monotonic() - saved_at
+            due = unsaved >= job.checkpoint_seconds or (
+                leaving and unsaved >= _WORTH_SAVING_SECONDS
+            )
+            # A checkpoint forgives a run's losses, so one that holds nothing new must not be sent.
+            if optimizer.evaluations_made > saved_evaluations if ending else due:
+                if children.may_have_caused(optimizer.evaluator.failed_at):
+                    return None
                 _save(optimizer, usage, watch.seconds, report)
-                saved_at = time.monotonic()
+                saved_at, saved_evaluations = time.monotonic(), optimizer.evaluations_made
             if leaving:
                 return None
         result = optimizer.result()
     computed = Computed(
         result.to_bytes(), watch.seconds, seed, result.evaluations, result.failed_evaluations
     )
+    if children.may_have_caused(optimizer.evaluator.failed_at):
+        return None
     return computed, usage.facts(result.population)
 
 

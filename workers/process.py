@@ -10,8 +10,19 @@ import time
 from paretolab.core.errors import InputError, RunError
 from paretolab.core.identity import missing_code
 from paretolab.core.job import Job
+from paretolab.core.plugins import interruption
 from paretolab.core.plugins.tracebacks import error_text
-from paretolab.workers.messages import Batch, Channel, Closed, HandBack, Idle, Raised, Unusable
+from paretolab.workers.messages import (
+    Batch,
+    Channel,
+    Closed,
+    HandBack,
+    Idle,
+    Leaving,
+    Raised,
+    Saved,
+    Unusable,
+)
 
 _BATCH_SECONDS = 5.0
 """A batch that takes this long was misjudged, and the rest is better shared out again."""
@@ -62,30 +73,55 @@ def main() -> None:
     channel.send(Idle())
     while True:
         if isinstance(message := channel.receive(), Batch):
-            _work(message.jobs, channel, wanted_back)
+            with interruption.catching():
+                kept = _work(message.jobs, channel, wanted_back)
+            if interruption.received():
+                _leave(channel, kept)
             channel.send(Idle())
 
 
-def _work(jobs: list[Job], channel: Channel, wanted_back: threading.Event) -> None:
+def _work(jobs: list[Job], channel: Channel, wanted_back: threading.Event) -> bool:
+    """Returns whether anything was kept of the last run that it began."""
     from paretolab.core.running.setting import available_code
     from paretolab.workers.compute import FailedEvaluationsError, compute
 
-    began = time.monotonic()
+    began, saved = time.monotonic(), False
+
+    def report(message: object) -> None:
+        nonlocal saved
+        saved |= isinstance(message, Saved)
+        channel.send(message)
+
     for job in jobs:
-        if wanted_back.is_set() or time.monotonic() - began > _BATCH_SECONDS:
-            return
+        leaving = wanted_back.is_set() or interruption.received()
+        if leaving or time.monotonic() - began > _BATCH_SECONDS:
+            break
         if lacking := missing_code(job.code, available_code(job.code)):
             channel.send(Unusable(f"a computing process {lacking[0]}"))
-            return
+            break
+        saved, children = False, interruption.Children()
         try:
-            outcome: object = compute(job, channel.send, wanted_back.is_set)
+            outcome: object = compute(job, report, wanted_back.is_set)
         except FailedEvaluationsError as error:
             outcome = Raised(str(error), final=False, restart=True)
         except (Exception, SystemExit) as error:
             outcome = Raised(error_text(error), final=isinstance(error, RunError | InputError))
-        if outcome is None:
-            return
+        if outcome is None or (isinstance(outcome, Raised) and _is_excused(children)):
+            return saved
         channel.send(outcome)
+    return True
+
+
+def _is_excused(children: interruption.Children) -> bool:
+    return interruption.received() or children.may_have_caused(time.monotonic())
+
+
+def _leave(channel: Channel, kept: bool) -> None:
+    """End as SIGTERM asked. The worker decides on a run that got nowhere, lest it never end."""
+    if kept:
+        channel.send(Leaving())
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    signal.raise_signal(signal.SIGTERM)
 
 
 def _refuse_breakpoint(*_: object, **__: object) -> None:

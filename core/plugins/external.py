@@ -21,6 +21,7 @@ import psutil
 from paretolab.core.arrays import Matrix
 from paretolab.core.errors import InputError, RunError
 from paretolab.core.plugins.function import DeclaredProblem
+from paretolab.core.plugins.interruption import child_ended
 from paretolab.core.plugins.processes import start_guard
 from paretolab.core.plugins.sources import digest_of, file_digest
 from paretolab.core.population import Population
@@ -263,6 +264,7 @@ class Program:
             status = self._process.poll()
             if self._receive(0 if status is not None else _POLL_SECONDS) or status is None:
                 continue
+            child_ended(status)
             if lenient and self.answered and (self._unheard or self.unread_bytes() > len(request)):
                 return None
             if status < 0:

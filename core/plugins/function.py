@@ -9,6 +9,7 @@ import numpy as np
 from paretolab.core.arrays import Matrix
 from paretolab.core.errors import InputError, RunError, suggestion
 from paretolab.core.parts.part import GeneratedPart
+from paretolab.core.plugins import interruption
 from paretolab.core.population import Population
 from paretolab.core.problems import answers, combinatorial
 from paretolab.core.problems.base import Declared, OnError, Problem
@@ -87,6 +88,8 @@ class PlainFunctionProblem(DeclaredProblem):
         function = type(self).function
         f, g = np.empty((len(x), self.objectives)), np.empty((len(x), self.constraints))
         for i, row in enumerate(self._copy_for_user(x)):
+            # A bare `except` in the function may have swallowed it.
+            interruption.check()
             try:
                 f[i], g[i] = answers.read_one(function(row), self.objectives, self.constraints)
             except answers.AnswerError as error:

@@ -3,9 +3,12 @@
 Starting designs, repair, the replacement of repeats, the archive and parallel jobs all act here.
 """
 
+import time
+
 import numpy as np
 
 from paretolab.core.arrays import Indices, Matrix
+from paretolab.core.plugins.interruption import interruptibly
 from paretolab.core.population import Arrays, Population, population_arrays, population_from
 from paretolab.core.problems.base import OnError
 from paretolab.core.running.archive import Archive
@@ -33,6 +36,8 @@ class Evaluator:
         self.unique = UniqueDesigns(run, seed) if setting.unique else None
         self.archive = Archive(self._problem) if setting.archive else None
         self.is_open = False
+        self.failed_at = -np.inf
+        """The `time.monotonic` at which an evaluation last gave NaN or infinity."""
         self._batch = self._none = self._unanswered(np.empty((0, self._problem.variables)))
         self._states = np.zeros(0, np.int8)
         self.is_needed = bool(
@@ -85,13 +90,14 @@ class Evaluator:
         pool = self.pool
         if pool is None:
             if len(rows := self._next_piece()):
-                self._store(rows, self._problem.evaluate_rows(self._batch.x[rows], on_error))
+                x = self._batch.x[rows]
+                self._store(rows, interruptibly(self._problem.evaluate_rows, x, on_error))
             return
         while pool.has_room and len(rows := self._next_piece()):
             self._states[rows] = _RUNNING
             pool.submit(rows, self._batch.x[rows])
         if pool.is_busy:
-            self._store(*pool.collect(on_error))
+            self._store(*interruptibly(pool.collect, on_error))
 
     def answer(self, evaluated: Population) -> None:
         """Take the caller's values for the waiting rows, whose variables it may have changed."""
@@ -158,6 +164,8 @@ class Evaluator:
     def _store(self, rows: Indices, evaluated: Population) -> None:
         self._batch.f[rows], self._batch.g[rows] = evaluated.f, evaluated.g
         self._states[rows] = _ANSWERED
+        if not (np.isfinite(evaluated.f).all() and np.isfinite(evaluated.g).all()):
+            self.failed_at = time.monotonic()
 
     def _keep(self, rows: Indices) -> None:
         self._batch, self._states = self._batch[rows], self._states[rows]

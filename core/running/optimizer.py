@@ -16,6 +16,7 @@ from paretolab.core.arrays import Matrix
 from paretolab.core.errors import InputError, RunError
 from paretolab.core.operators.variation import Variation
 from paretolab.core.parts.part import label_of
+from paretolab.core.plugins.interruption import Interrupted, evaluation_raised, interruptibly
 from paretolab.core.population import Population
 from paretolab.core.problems.base import Problem
 from paretolab.core.problems.built_in import CompiledConstrainedProblem, CompiledProblem
@@ -116,7 +117,10 @@ class RunLoop:
             yield
 
     def step(self) -> None:
-        """Advance by one batch of offspring, or by a piece of it if the evaluator stays open."""
+        """Advance by one batch of offspring, or by a piece of it if the evaluator stays open.
+
+        After `Interrupted` the run can be saved, and the evaluations under way are still to do.
+        """
         run, evaluator = self.run, self.evaluator
         if self._compiled and self.started and not evaluator.is_open:
             batch = min(run.size, self._next_stop() - run.evaluations)
@@ -125,7 +129,13 @@ class RunLoop:
                 self._after_batch()
                 return
         if not (evaluator.is_needed or evaluator.is_open):
-            self.tell(self.problem.evaluate_rows(self.ask(), self.note_error))
+            x = self.ask()
+            try:
+                evaluated = interruptibly(self.problem.evaluate_rows, x, self.note_error)
+            except Interrupted:
+                evaluator.open(x)
+                raise
+            self.tell(evaluated)
             return
         if not evaluator.is_open:
             evaluator.open(self.ask())
@@ -208,6 +218,7 @@ class RunLoop:
 
     def note_error(self, error: Exception) -> None:
         """Remember the first evaluation that raised, in case all of them do."""
+        evaluation_raised(error)
         if not self.first_error:
             trace = "".join(traceback.format_exception(error)).rstrip()
             self.first_error = f"{type(error).__name__}: {error}\n\n{trace}"
@@ -281,6 +292,8 @@ class RunLoop:
         finite = np.isfinite(offspring.f).all(axis=1) & np.isfinite(offspring.g).all(axis=1)
         run.answered = np.flatnonzero(finite)
         self.failed_evaluations += len(offspring) - len(run.answered)
+        if not self.evaluator.is_needed:
+            self.evaluator.failed_at = time.monotonic()
         self.first_error = self.first_error or "it gave NaN or infinity"
         offspring = offspring[run.answered]
         update_extremes(run.ideal, run.worst, offspring.f)

@@ -13,6 +13,7 @@ import numpy as np
 
 from paretolab.core.arrays import Indices, Matrix
 from paretolab.core.errors import InputError, RunError
+from paretolab.core.plugins import interruption
 from paretolab.core.plugins.processes import ending_of, start_guard
 from paretolab.core.population import Population
 from paretolab.core.problems.base import OnError, Problem
@@ -93,6 +94,8 @@ class Pool:
     def collect(self, on_error: OnError) -> tuple[Indices, Population]:
         """Wait for any piece."""
         while True:
+            # Python drops what a signal's handler raises during a fork.
+            interruption.check()
             # What a process has started may keep its pipe open after its death.
             wait([each.connection for each in self._busy], _POLL_SECONDS)
             process = next((each for each in self._busy if each.has_news), None)
@@ -222,11 +225,16 @@ def _serve(problem: Problem, connection: Connection) -> None:
 def _reply(problem: Problem, x: Matrix | None, generators: GeneratorWatch) -> _Reply:
     errors: list[Exception] = []
     evaluated = fatal = None
+
+    def note(error: Exception) -> None:
+        interruption.evaluation_raised(error)
+        errors.append(error)
+
     try:
         if x is None:
             problem.close()
         else:
-            evaluated = problem.evaluate_rows(x, errors.append)
+            evaluated = problem.evaluate_rows(x, note)
     except (Exception, SystemExit) as error:
         base = next((each for each in (RunError, MemoryError) if isinstance(error, each)), None)
         fatal = _Raised.of(error), base or Exception
