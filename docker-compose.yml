@@ -90,10 +90,10 @@ services:
       <<: *often
       test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:5555/healthcheck')"]
 
-  # It has the same login as Flower.
+  # It has the same login as Flower. Other containers, such as Prometheus, call it `dashboard`.
   dashboard:
     <<: *paretolab
-    command: [dashboard, --address, 0.0.0.0, --port, "8555"]
+    command: [dashboard, --address, 0.0.0.0, --port, "8555", --allow-host, dashboard]
     environment:
       <<: *addresses
       PARETOLAB_DASHBOARD_LOGIN: paretolab:${FLOWER_PASSWORD:?set FLOWER_PASSWORD}

@@ -1,8 +1,4 @@
-"""What the dashboard's views cost with 100,000 runs, and what ten open pages take of a machine.
-
-All figures are CPU times of the real command. A campaign fills every core, so the share of the
-machine that the dashboard takes is the share of the throughput that the campaign loses.
-"""
+"""What the dashboard's views cost with 100,000 runs, and what ten open pages cost a campaign."""
 
 import itertools
 import os
@@ -12,16 +8,17 @@ import time
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-import psutil
-import psycopg
+from scipy import stats
 
 from benchmarks.measuring import print_table
 from benchmarks.tables import LARGE, fill, finish, next_runs, refresh_all
+from paretolab.core.plugins.loading import load_all
+from paretolab.dashboard.updates import Updates
 from paretolab.lab import Lab
 from paretolab.storage.database import Database
 from tests.campaigns import write_study
 from tests.commands import started
-from tests.dashboard.serving import command_served, fetch
+from tests.dashboard.serving import command_served, fetch, served
 from tests.servers import Postgres, wait_until
 
 POLL_SECONDS = 2
@@ -29,34 +26,48 @@ ARRIVALS = 80
 """Between two polls: what two cores deliver with runs of 50 ms."""
 UPDATES = 10
 WATCHED_SECONDS = 120
+PAIRS = 30
+"""Of turns with and without open pages. Each turn lasts from one poll to the next."""
+COUNTED = Path(__file__).with_name("counted.py")
+PROBLEMS = ("counted-zdt1", "counted-dtlz2")
 
 
-def cpu_seconds(processes):
-    return sum(sum(process.cpu_times()[:2]) for process in processes)
+def cpu_seconds(process):
+    return sum(process.cpu_times()[:2])
 
 
 def view_seconds(site, process, path):
-    before = cpu_seconds([process])
+    before = cpu_seconds(process)
     assert fetch(site, path).status == 200
-    return cpu_seconds([process]) - before
+    return cpu_seconds(process) - before
 
 
-def watch(site, processes, paths, between_polls):
-    """Poll as the pages' script does. The first update of each page counts, its first view not."""
-    tags = {path: fetch(site, path).headers["Etag"] for path in paths}
-    began, before, changes = time.monotonic(), cpu_seconds(processes()), 0
-    for poll in range(1, WATCHED_SECONDS // POLL_SECONDS + 1):
+def opened(site, paths):
+    return {path: fetch(site, path).headers["Etag"] for path in paths}
+
+
+def poll(site, tags):
+    """Ask once for each page's news, as its script does, and count the pages that changed."""
+    changes = 0
+    for path, tag in tags.items():
+        answer = fetch(site, path, {"X-Update": "1", "If-None-Match": tag})
+        assert answer.status in (200, 304)
+        tags[path], changes = answer.headers["Etag"], changes + (answer.status == 200)
+    return changes
+
+
+def watch(site, process, paths, between_polls):
+    """The first update of each page counts, its first view not."""
+    tags = opened(site, paths)
+    began, before, changes = time.monotonic(), cpu_seconds(process), 0
+    for number in range(1, WATCHED_SECONDS // POLL_SECONDS + 1):
         between_polls()
-        time.sleep(max(0, began + poll * POLL_SECONDS - time.monotonic()))
-        for path in paths:
-            answer = fetch(site, path, {"X-Update": "1", "If-None-Match": tags[path]})
-            assert answer.status in (200, 304)
-            tags[path], changes = answer.headers["Etag"], changes + (answer.status == 200)
+        time.sleep(max(0, began + number * POLL_SECONDS - time.monotonic()))
+        changes += poll(site, tags)
     seconds = time.monotonic() - began
-    share = (cpu_seconds(processes()) - before) / seconds
+    share = (cpu_seconds(process) - before) / seconds
     return (
-        f"{share:.1%} of one core, {share / os.cpu_count():.1%} of this machine; "
-        f"each page changes every {seconds * len(paths) / changes:.0f} s"
+        f"{share:.1%} of one core; each page changes every {seconds * len(paths) / changes:.0f} s"
     )
 
 
@@ -70,8 +81,11 @@ def large_study(folder):
             refresh_all(db)
             finish(db, next_runs(db, count))
 
+        page = "/study?study=s"
         with command_served(db, folder) as (site, process):
-            page = "/study?study=s"
+            other = view_seconds(site, process, f"{page}&baseline=a1")
+            yield "First view against another baseline, right after the start", f"{other:.2f} s"
+        with command_served(db, folder) as (site, process):
             yield "First view of 100,000 runs", f"{view_seconds(site, process, page):.2f} s"
             updates = []
             for _ in range(UPDATES):
@@ -86,26 +100,35 @@ def large_study(folder):
             choices = itertools.product(("hv", "igd"), range(1, 6))
             paths = [f"{page}&indicator={each}&page={number}" for each, number in choices]
             # Half as many, so that the study lasts.
-            shares = watch(site, lambda: [process], paths, lambda: arrive(ARRIVALS // 2))
+            shares = watch(site, process, paths, lambda: arrive(ARRIVALS // 2))
             yield "Ten different pages of that study", shares
 
 
 @contextmanager
 def campaign(folder, url):
-    keys = {"runs": 10_000, "population": 100, "generations": 200, "snapshots": 10, "plugins": []}
-    study = write_study(folder, ["zdt1", "dtlz2"], indicators=["hv", "igd"], **keys)
-    process = started("run", study, "-j", 1, "--db", url, log=folder / "log")
+    """It fills every core. Yields a function that tells the generations computed so far."""
+    keys = {"runs": 10_000, "population": 100, "generations": 200, "snapshots": 10}
+    study = write_study(folder, PROBLEMS, indicators=["hv", "igd"], plugins=[str(COUNTED)], **keys)
+    log = folder / "generations"
+    environment = os.environ | {"COUNTED_LOG": str(log)}
+    process = started("run", study, "--db", url, log=folder / "log", env=environment)
     try:
         with Lab(url) as lab:
-            wait_until(lambda: lab.studies() and lab.status("trial").runs.done > 8, seconds=600)
-        yield
+            wait_until(lambda: lab.studies() and lab.status("trial").runs.done > 100, seconds=600)
+        yield lambda: log.stat().st_size
+        assert process.poll() is None, "the campaign must outlast the measurement"
     finally:
         process.terminate()
         process.wait()
 
 
-def live_campaign(folder):
-    cells = itertools.product(("nsga2", "nsga3"), ("zdt1", "dtlz2"))
+def throughput(folder, pairs=PAIRS):
+    """One campaign, whose pages are open in every second turn.
+
+    The dashboard's clock stands still in the other turns, or it would make up for them. Generations
+    are counted, since runs are committed in batches that are too coarse for such short turns.
+    """
+    cells = itertools.product(("nsga2", "nsga3"), PROBLEMS)
     tables = itertools.product(("hv", "igd"), ("nsga2", "nsga3"))
     paths = [
         "/",
@@ -113,21 +136,32 @@ def live_campaign(folder):
         *(f"/study?study=trial&indicator={i}&baseline={b}" for i, b in tables),
         *(f"/cell?study=trial&algorithm={a}&problem={p}" for a, p in cells),
     ]
+    load_all([str(COUNTED)])
+    polls = changes = 0
     with closing(Postgres()) as server:
-        url = server.new_database()
-        named = f"{url}?application_name=dashboard"
-        with campaign(folder, url), command_served(named, folder) as (site, process):
-
-            def processes():
-                query = "SELECT pid FROM pg_stat_activity WHERE application_name = 'dashboard'"
-                with psycopg.connect(url) as connection:
-                    return [process, *(psutil.Process(pid) for (pid,) in connection.execute(query))]
-
-            shares = watch(site, processes, paths, lambda: None)
-            yield "Ten different pages of a real campaign, with PostgreSQL's part", shares
+        url, updates = server.new_database(), Updates(lambda: polls * POLL_SECONDS)
+        with campaign(folder, url) as generations, served(url, updates=updates) as site:
+            tags = opened(site, paths)
+            rates = {True: [], False: []}
+            for pair in range(pairs):
+                # The order alternates, so that a drift meets both sides.
+                for watched in (pair % 2 == 0, pair % 2 == 1):
+                    began, before = time.monotonic(), generations()
+                    if watched:
+                        polls += 1
+                        changes += poll(site, tags)
+                    time.sleep(max(0, began + POLL_SECONDS - time.monotonic()))
+                    rates[watched].append((generations() - before) / (time.monotonic() - began))
+    alone = statistics.fmean(rates[False])
+    losses = [(a - b) / alone for a, b in zip(rates[False], rates[True], strict=True)]
+    low, high = stats.ttest_1samp(losses, 0).confidence_interval()
+    yield "Generations a second, with no page open", f"{alone:,.0f}"
+    yield "With ten different pages open", f"{statistics.fmean(rates[True]):,.0f}"
+    yield "Loss, with its 95% interval", f"{statistics.fmean(losses):.1%} ({low:.1%} to {high:.1%})"
+    yield "Each page changes every", f"{pairs * POLL_SECONDS * len(paths) / changes:.0f} s"
 
 
 def main():
     with tempfile.TemporaryDirectory() as name:
-        rows = [*large_study(Path(name)), *live_campaign(Path(name))]
-    print_table(["The dashboard", "CPU time"], rows)
+        print_table(["A study of 100,000 runs", "CPU time"], list(large_study(Path(name))))
+        print_table(["A campaign on PostgreSQL", "Measured"], list(throughput(Path(name))))

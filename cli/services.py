@@ -57,6 +57,10 @@ def dashboard(
             envvar="PARETOLAB_DASHBOARD_LOGIN", metavar="USER:PASSWORD", help="Ask for this login."
         ),
     ] = None,
+    allow_host: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Answer under this name too. It needs a login."),
+    ] = None,
     flower: Annotated[
         str | None,
         typer.Option(
@@ -71,7 +75,7 @@ def dashboard(
     from paretolab.dashboard.server import serve_dashboard
 
     load_all(plugin or ())
-    serve_dashboard(db, address, port, login, flower)
+    serve_dashboard(db, address, port, login, flower, allow_host or ())
 
 
 @app.command()

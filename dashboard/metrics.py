@@ -8,12 +8,13 @@ from prometheus_client.registry import Collector
 
 from paretolab.core.errors import ServiceError
 from paretolab.dashboard.reader import Reader
+from paretolab.storage.statistics import stale_cells, statistics_lag
 
 _STATES = ("pending", "running", "done", "failed", "cancelled")
 
 
 def metrics_text(reader: Reader) -> bytes:
-    """While the database is down, only `paretolab_database_up` is given."""
+    """While the database is down or not there, only `paretolab_database_up` is given."""
     return generate_latest(_Gauges(reader))
 
 
@@ -37,11 +38,14 @@ class _Gauges(Collector):
                 runs.add_metric([status.name, state], getattr(status.runs, state))
             rate.add_metric([status.name], status.rate or 0.0)
         yield from (runs, rate)
-        workers, lag = self._reader.cluster()
+        workers = self._reader.workers()
         yield _gauge("workers", "Workers and local pools that are alive.", len(workers))
         yield _gauge("slots", "Their computing processes.", sum(each.slots for each in workers))
         yield _gauge("busy_slots", "Those that hold a run.", sum(each.busy for each in workers))
-        yield _gauge("statistics_lag_cells", "Cells whose stored statistics are stale.", lag)
+        with self._reader.db.read() as connection:
+            cells, seconds = len(stale_cells(connection)), statistics_lag(connection)
+        yield _gauge("statistics_lag_cells", "Cells whose stored statistics are stale.", cells)
+        yield _gauge("statistics_lag_seconds", "The longest that one has been so.", seconds)
 
 
 def _gauge(name: str, meaning: str, value: float) -> GaugeMetricFamily:

@@ -195,6 +195,8 @@ def _axis(title: str, values: Any = None) -> dict[str, Any]:
         "exponentformat": "e",
         # Otherwise 0.05 would be written as 5.
         "minorloglabels": "complete",
+        # With more, a log axis would label every digit, and the labels would overlap.
+        "nticks": 4 if logarithmic else 0,
         "automargin": True,
         "zeroline": False,
     }

@@ -19,7 +19,6 @@ from paretolab.scheduler.status import Status, WorkerStatus, live_workers, study
 from paretolab.storage.changes import layout_stamp, looks_stamp, row_stamps
 from paretolab.storage.database import Connection, Database
 from paretolab.storage.layout import Instance, Layout, read_layout
-from paretolab.storage.statistics import stale_cells
 from paretolab.storage.studies import all_studies, find_study
 
 _STUDIES_KEPT, _TABLES_KEPT = 8, 12
@@ -29,6 +28,7 @@ _STUDIES_KEPT, _TABLES_KEPT = 8, 12
 class Study:
     """What stays the same as long as a study's layout does."""
 
+    stamp: Hashable
     layout: Layout
     looks: Hashable = None
     """The `looks_stamp` with which the layout was read, if the study stops early."""
@@ -54,12 +54,12 @@ class Reader(Lab):
         """The status of each study, the oldest first."""
         return [study_status(self.db, study) for study in all_studies(self.db)]
 
-    def cluster(self) -> tuple[list[WorkerStatus], int]:
-        """The workers, and the number of cells whose stored statistics lag behind."""
+    def workers(self) -> list[WorkerStatus]:
+        """The workers of all studies."""
         if not self.db.exists:
-            return [], 0
+            return []
         with self.db.read() as connection:
-            return live_workers(self.db, connection), len(stale_cells(connection))
+            return live_workers(self.db, connection)
 
     def study(self, name: str) -> Study:
         """The study of that name, as it is laid out now."""
@@ -71,7 +71,10 @@ class Reader(Lab):
         self, name: str, indicator: str | None, baseline: str | None, statistic: str
     ) -> tuple[Layout, Table]:
         """The same table as from `table`. Only the rows with new results are built again."""
-        with self._reading(name) as (connection, layout):
+        study_id = find_study(self.db, name).id
+        with self.db.read() as connection:
+            study = self._study(connection, study_id)
+            layout = study.layout
             indicator = find_indicator(layout, indicator)
             stamps = row_stamps(connection, layout.study_id, indicator)
             now = {
@@ -79,9 +82,7 @@ class Reader(Lab):
                 for each in layout.instances
                 if each.id in stamps
             }
-            known = self._rows_of(
-                layout_stamp(connection, layout.study_id), indicator, baseline, statistic
-            )
+            known = self._rows_of(study.stamp, indicator, baseline, statistic)
             table = build_table(
                 connection,
                 layout,
@@ -123,7 +124,7 @@ class Reader(Lab):
         ):
             layout = read_layout(connection, study_id)
             looks = looks_stamp(connection, study_id) if layout.options.looks else None
-            study = Study(layout, looks)
+            study = Study(stamp, layout, looks)
         self._studies[stamp] = study
         if len(self._studies) > _STUDIES_KEPT:
             del self._studies[next(iter(self._studies))]

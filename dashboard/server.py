@@ -7,14 +7,13 @@ import hmac
 import logging
 import re
 import signal
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, TypeVar
-from urllib.parse import urlsplit
 
 from prometheus_client import CONTENT_TYPE_LATEST
 from tornado.httpserver import HTTPServer
@@ -28,16 +27,18 @@ from paretolab.analysis.tables.data import as_xlsx
 from paretolab.analysis.tables.formats import SUFFIXES
 from paretolab.analysis.tables.grid import grid_of
 from paretolab.core.errors import InputError, OutageError, ServiceError
+from paretolab.dashboard.hosts import Hosts
 from paretolab.dashboard.metrics import metrics_text
 from paretolab.dashboard.reader import Reader
 from paretolab.dashboard.updates import Updates
 from paretolab.dashboard.views import Query, Views
-from paretolab.workers.listening import cannot_listen, check_listening, is_loopback
+from paretolab.workers.listening import cannot_listen, check_listening
 
 log = logging.getLogger("paretolab")
 
 Answer = TypeVar("Answer")
 
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _USUAL_FLOWER = "http://127.0.0.1:5555"
 _HEADERS = {
     # Plotly sets styles inline, and saves a picture through data and blob URLs.
@@ -57,14 +58,21 @@ _MEDIA_TYPES = {
 
 
 def serve_dashboard(
-    db: str | None, address: str, port: int, login: str | None, flower: str | None
+    db: str | None,
+    address: str,
+    port: int,
+    login: str | None,
+    flower: str | None,
+    hosts: Sequence[str] = (),
 ) -> None:
     """Serve until SIGTERM or Ctrl-C. The database need not be there yet."""
     check_listening(address, port, login)
-    with closing(Site(db, login, flower)) as site:
+    with closing(Site(db, login, flower, address, hosts)) as site:
         site.warn_if_unreadable()
         # The libraries' objects stay for good, and need not be searched for garbage.
         gc.freeze()
+        # A large table makes so many objects that searching them would take a third of the time.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with suppress(KeyboardInterrupt):
             asyncio.run(_serve(site, address, port))
@@ -81,10 +89,19 @@ async def _serve(site: "Site", address: str, port: int) -> None:
 class Site:
     """What all requests share. One thread does all reading, so it takes one core at most."""
 
-    def __init__(self, db: str | None, login: str | None = None, flower: str | None = None) -> None:
+    def __init__(
+        self,
+        db: str | None,
+        login: str | None = None,
+        flower: str | None = None,
+        address: str = "127.0.0.1",
+        hosts: Sequence[str] = (),
+        updates: Updates | None = None,
+    ) -> None:
         if flower is not None and not re.match(r"https?://\S+$", flower):
             raise InputError(f"should start with http:// or https://, unlike {flower!r}", "flower")
-        self.login, self.reader, self.updates = login, Reader(db), Updates()
+        self.login, self.hosts = login, Hosts(login is not None, address, hosts)
+        self.reader, self.updates = Reader(db), updates or Updates()
         usual = None if self.reader.db.is_sqlite else _USUAL_FLOWER
         self.views = Views(self.reader, flower or usual)
         self._thread = ThreadPoolExecutor(1, "reader")
@@ -154,10 +171,9 @@ class _Guarded(RequestHandler):
             self.set_header(name, value)
 
     def prepare(self) -> None:
+        if reason := self.site.hosts.refusal(self.request.host):
+            raise self.refusal(403, reason)
         if (login := self.site.login) is None:
-            # A foreign page can point its own name at loopback, but cannot change this header.
-            if not is_loopback(_host_name(self.request.host)):
-                raise self.refusal(403, "without a login, open this page as localhost or 127.0.0.1")
             return
         scheme, _, given = self.request.headers.get("Authorization", "").partition(" ")
         expected = base64.b64encode(login.encode())
@@ -260,10 +276,3 @@ class _File(_Guarded, StaticFileHandler):
 
 def _status_of(error: Exception) -> int:
     return 400 if isinstance(error, InputError) else 503
-
-
-def _host_name(header: str) -> str:
-    try:
-        return urlsplit(f"//{header}").hostname or ""
-    except ValueError:
-        return ""

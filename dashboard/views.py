@@ -22,7 +22,7 @@ from paretolab.analysis.naming import (
 )
 from paretolab.analysis.tables.formats import SUFFIXES
 from paretolab.analysis.tables.grid import grid_of
-from paretolab.analysis.tables.model import Statistic
+from paretolab.analysis.tables.model import Cell, Row, Statistic, TableData
 from paretolab.analysis.words import (
     counted,
     indicator_title,
@@ -34,6 +34,7 @@ from paretolab.dashboard.plots import Plot, box_plot, convergence_plot, front_pl
 from paretolab.dashboard.reader import Reader, Study
 from paretolab.scheduler.words import duration, error_lines, progress_line
 from paretolab.storage.layout import Entry, Instance
+from paretolab.storage.progress import failures
 from paretolab.storage.samples import read_results, read_samples
 from paretolab.storage.studies import NOT_STARTED, TRIAL_RUNS
 
@@ -105,11 +106,12 @@ class Views:
         helpers = (counted, duration, error_lines, printable, progress_line)
         self._templates.filters |= {each.__name__: each for each in helpers}
         self._templates.globals |= {"flower": flower, "link": link, "version": version("paretolab")}
+        self._templates.globals |= {"not_started": NOT_STARTED, "trial_runs": TRIAL_RUNS}
 
     def studies(self, _: Query) -> str:
         """All studies, the newest first, and the workers."""
         statuses = self._reader.statuses()[::-1]
-        workers, _lag = self._reader.cluster()
+        workers = self._reader.workers()
         return self._filled("studies", statuses=statuses, workers=workers, db=str(self._reader.db))
 
     def study(self, query: Query) -> str:
@@ -133,9 +135,8 @@ class Views:
                 "baseline": {label: table.titles[label] for label in table.algorithms},
                 "statistic": {each: each.replace("a12", "A12") for each in get_args(Statistic)},
             },
+            may_change=partial(_may_change, table),
             formats=SUFFIXES,
-            not_started=NOT_STARTED,
-            trial_runs=TRIAL_RUNS,
         )
 
     def cell(self, query: Query) -> str:
@@ -154,6 +155,10 @@ class Views:
         parallel = view == "parallel" or instance.objectives not in (2, 3)
         pages = Pages.of(query, entry.runs, _RUNS_A_PAGE)
         front = partial(self._front, study, instance, label, own, indicator, run, parallel)
+        with self._reader.db.read() as connection:
+            failed = failures(
+                connection, layout.study_id, _RUNS_A_PAGE, entry.id, pages.items.start + 1
+            )
         return self._filled(
             "cell",
             query=query,
@@ -168,6 +173,7 @@ class Views:
             box=_or_reason(partial(box_plot, row, indicator)),
             convergence=_or_reason(partial(convergence_plot, row, indicator)),
             runs=list(self._runs(entry, indicator, pages.items)),
+            failures=[each for each in failed if each.run - 1 in pages.items],
             pages=pages,
         )
 
@@ -220,6 +226,14 @@ def link(path: str, query: Query | None = None, **changes: object) -> str:
     """A URL that also holds behind a proxy's prefix. None drops a parameter of `query`."""
     parameters = (query.given if query else {}) | changes
     return f"{path}?{urlencode({k: v for k, v in parameters.items() if v is not None})}"
+
+
+def _may_change(table: TableData, row: Row, cell: Cell) -> bool:
+    """A mark also waits for the baseline, and under Holm's correction for the whole row."""
+    if cell.provisional or cell.mark is None:
+        return cell.provisional
+    others = row.cells.values() if table.correction == "holm" else [row.cells[table.baseline]]
+    return any(each.provisional for each in others)
 
 
 def _or_reason(draw: Callable[[], Plot]) -> Plot:

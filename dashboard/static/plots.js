@@ -51,6 +51,8 @@ async function draw(element) {
   drawn.set(element, state);
   const { data, layout, descriptions } = JSON.parse(state.figure);
   for (const trace of data) if (trace.meta === "axis") trace.text = descriptions;
+  // A finger must be able to scroll past a chart. Its buttons still turn zooming on.
+  if (element.id !== "front" && matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
   // Named one by one, since Plotly's own set has buttons that lead to its website.
   const buttons = layout.scene ? ["resetCameraLastSave3d"] : ["zoom2d", "pan2d", "resetScale2d"];
   if (descriptions) buttons.unshift("select2d");

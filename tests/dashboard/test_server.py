@@ -2,6 +2,7 @@
 
 import base64
 import io
+import itertools
 import socket
 from contextlib import closing
 
@@ -9,13 +10,16 @@ import openpyxl
 import psycopg
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
+from sqlalchemy import update
 
 from paretolab.analysis.upkeep import refresh_statistics
 from paretolab.core.errors import InputError, ServiceError
 from paretolab.dashboard.reader import Reader
 from paretolab.dashboard.server import Site, serve_dashboard
 from paretolab.storage import processes
+from paretolab.storage.schema import stale_flags
 from tests.analysis.staged import Run, stage
+from tests.commands import paretolab
 from tests.dashboard.serving import fetch, served
 from tests.servers import PASSWORD
 from tests.storage import made_up
@@ -39,6 +43,10 @@ def file(tmp_path):
     return tmp_path / "lab.db"
 
 
+def login(text):
+    return {"Authorization": f"Basic {base64.b64encode(text.encode()).decode()}"}
+
+
 def test_without_a_login_only_loopback_names_are_answered(file):
     with served(file) as site:
         for path in PATHS:
@@ -51,15 +59,23 @@ def test_without_a_login_only_loopback_names_are_answered(file):
 
 
 def test_a_login_guards_all_but_the_health_check(file):
-    def login(text):
-        return {"Authorization": f"Basic {base64.b64encode(text.encode()).decode()}"}
-
     with served(file, login="me:sécret") as site:
         for path in PATHS:
             assert fetch(site, path).status == fetch(site, path, login("me:no")).status == 401
-            assert fetch(site, path, login("me:sécret") | {"Host": "lab.example"}).status == 200
+            assert fetch(site, path, login("me:sécret")).status == 200
         assert fetch(site, "/").headers["WWW-Authenticate"].startswith("Basic")
         assert fetch(site, "/healthcheck").text == "OK"
+
+
+def test_with_a_login_a_foreign_name_cannot_even_try_a_password(file):
+    own = ("localhost", "192.0.2.7:80", "[2001:db8::1]", socket.gethostname(), "LAB.example.:9")
+    with served(file, login="me:x", address="bound.example", hosts=["lab.Example"]) as site:
+        for host in (*own, "bound.example"):
+            assert fetch(site, "/", {"Host": host}).status == 401
+            assert fetch(site, "/", login("me:x") | {"Host": host}).status == 200
+        for path, given in itertools.product(PATHS, ("me:x", "me:no")):
+            answer = fetch(site, path, login(given) | {"Host": "a.lab.example"})
+            assert answer.status == 403 and "'a.lab.example' is not allowed" in answer.text
 
 
 @pytest.mark.parametrize(
@@ -69,12 +85,19 @@ def test_a_login_guards_all_but_the_health_check(file):
         ({"login": "me"}, "login: should be USER:PASSWORD"),
         ({"port": 70_000}, "port: should be from 0 to 65535"),
         ({"flower": "javascript:x"}, "flower: should start with http"),
+        ({"hosts": ["lab.example"]}, "allow-host: opens the page to other machines"),
+        ({"hosts": ["lab.example:80"], "login": "me:x"}, "allow-host: should be a name such as"),
     ],
 )
 def test_bad_options_are_refused(file, options, message):
     usual = {"address": "127.0.0.1", "port": 0, "login": None, "flower": None}
     with pytest.raises(InputError, match=message):
         serve_dashboard(str(file), **usual | options)
+
+
+def test_the_command_takes_the_names_to_allow(file):
+    refused = paretolab("dashboard", "--db", file, "--allow-host", "lab.example", status=None)
+    assert refused.returncode and "so give a login" in refused.stderr
 
 
 def test_a_port_in_use_is_named(file):
@@ -98,6 +121,7 @@ def test_no_file_is_created_or_set_up_and_a_later_study_appears(tmp_path):
     with served(file) as site:
         assert "There is no study yet" in fetch(site, "/").words
         assert [fetch(site, path).status for path in PATHS[1:6]] == [400, 400, 400, 400, 200]
+        assert fetch(site, "/metrics").text.endswith("\nparetolab_database_up 0.0\n")
         assert not list(tmp_path.iterdir())
         file.touch()
         assert "is not set up yet" in fetch(site, "/").words
@@ -151,11 +175,15 @@ def test_metrics_count_runs_workers_and_the_lag(db, db_url):
         return {each.labels.get("state", each.name): each.value for each in samples}
 
     with served(db_url) as site:
+        with db.write() as connection:
+            connection.execute(update(stale_flags).values(flagged_at=db.now - 5000))
         found = read(site)
+        assert 5000 <= found["paretolab_statistics_lag_seconds"] < 10_000
         assert [found[state] for state in ("pending", "running", "done", "failed")] == [0, 4, 2, 0]
         assert (found["paretolab_statistics_lag_cells"], found["paretolab_workers"]) == (2, 0)
         refresh_statistics(db)
         processes.report_alive(db, processes.Process("pool", slots=3, id="worker"))
         found = read(site)
     assert found["paretolab_statistics_lag_cells"] == 0 < found["paretolab_runs_per_second"]
+    assert found["paretolab_statistics_lag_seconds"] == 0
     assert [found[f"paretolab_{key}"] for key in ("workers", "slots", "busy_slots")] == [1, 3, 1]

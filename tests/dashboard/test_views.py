@@ -92,9 +92,37 @@ def test_every_cells_link_works_and_labels_and_tracebacks_stay_text(tmp_path):
         assert cell.words.startswith(f"{label} on ZDT1, 2 objectives")
         assert "Run 2 failed Run 3 pending" in cell.words
         assert "no snapshots were kept" in cell.words
+        assert "1 failed run" in cell.words and "Traceback <script>" in cell.words
     for each in (page, *cells):
         assert "<script>" not in each.text and "<img" not in each.text
     assert cells[0].figure("box")["data"][2]["name"] == "&lt;script&gt;"
+
+
+@pytest.mark.parametrize(
+    ("baseline", "correction", "striped"),
+    [("A", "none", "C"), ("C", "none", "ABC"), ("A", "holm", "BC")],
+)
+def test_a_mark_looks_provisional_while_any_run_that_it_rests_on_is_missing(
+    tmp_path, baseline, correction, striped
+):
+    def outcome(run):
+        return None if (run.algorithm, run.number) == ("C", 3) else Run(value=run.id)
+
+    stage(tmp_path / "lab.db", outcome, algorithms=labelled("ABC"), correction=correction)
+    with served(tmp_path / "lab.db") as site:
+        page = fetch(site, "/study", study="s", baseline=baseline).text
+    assert re.findall(r'provisional"><a href="[^"]*algorithm=(\w)', page) == list(striped)
+
+
+def test_a_cell_lists_its_own_failures_page_by_page(tmp_path):
+    def outcome(run):
+        return f"{run.algorithm} broke at {run.number}" if run.number in (5, 100, 101) else Run()
+
+    stage(tmp_path / "lab.db", outcome, runs=101)
+    with served(tmp_path / "lab.db") as site:
+        pages = [fetch(site, "/cell", study="s", algorithm="B", page=n).text for n in (1, 2)]
+    found = [re.findall("<pre>(.*)</pre>", page) for page in pages]
+    assert found == [["B broke at 5", "B broke at 100"], ["B broke at 101"]]
 
 
 def test_a_long_run_shows_how_far_it_is(db, db_url):

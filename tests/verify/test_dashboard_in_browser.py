@@ -10,7 +10,7 @@ from paretolab.lab import Lab
 from tests.analysis.staged import Run, stage
 from tests.campaigns import held, write_study
 from tests.commands import started
-from tests.dashboard.serving import command_served
+from tests.dashboard.serving import command_served, served
 from tests.servers import PASSWORD, Postgres, free_port
 
 pytestmark = pytest.mark.verify
@@ -129,6 +129,16 @@ def test_a_front_tells_its_variables_and_can_be_zoomed(page, finished, tmp_path)
     assert_clean(page, site)
 
 
+def test_the_labels_of_a_log_axis_do_not_overlap(page, tmp_path):
+    stage(tmp_path / "lab.db", lambda run: Run(curve=[(10, 0.9), (20, 0.008)]))
+    with served(tmp_path / "lab.db") as site:
+        page.goto(f"{site}/cell?study=s&algorithm=A")
+        wait_for_plots(page)
+        boxes = [each.bounding_box() for each in page.locator("#convergence .ytick").all()]
+    assert len(boxes) >= 3
+    assert all(b["y"] + b["height"] <= a["y"] for a, b in itertools.pairwise(boxes))
+
+
 def test_a_front_can_be_turned(page, finished, tmp_path):
     site, _ = finished
     page.goto(f"{site}/cell?study=s&algorithm=nsga3&problem=dtlz2&objectives=3")
@@ -184,6 +194,20 @@ def test_each_view_fits_a_phone(page, finished, tmp_path):
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
         page.screenshot(path=tmp_path / f"phone-{name}.png", full_page=True)
     assert_clean(page, site)
+
+
+def test_a_finger_scrolls_past_the_charts(browser, finished):
+    site, _ = finished
+    with browser.new_context(viewport=PHONE, has_touch=True, is_mobile=True) as context:
+        page = context.new_page()
+        page.set_default_timeout(180_000)
+        page.goto(f"{site}/cell?study=s&algorithm=nsga2&problem=zdt1")
+        wait_for_plots(page)
+        page.locator("#convergence").scroll_into_view_if_needed()
+        (x, y), before = place(page, "#convergence .nsewdrag"), page.evaluate("scrollY")
+        swipe = {"x": x, "y": y, "yDistance": 150, "gestureSourceType": "touch"}
+        context.new_cdp_session(page).send("Input.synthesizeScrollGesture", swipe)
+        assert page.evaluate("scrollY") < before - 50
 
 
 def test_the_page_recovers_when_the_database_or_the_dashboard_comes_back(page, tmp_path):
