@@ -103,6 +103,8 @@ def save_decisions(db: Database, decisions: Sequence[Decision]) -> None:
         now = connection.scalar(select(studies.c.layout).where(studies.c.id == study_id))
         # The study was changed meanwhile, or another scheduler was quicker.
         if now != layout + bool(resized):
+            # Counting this as a change could make two schedulers undo each other's turns for ever.
+            connection.rollback()
             return
         for each in sorted(decisions, key=lambda each: each.row.instance_id):
             unmoved = instances.c.id == each.row.instance_id, instances.c.look == each.row.look

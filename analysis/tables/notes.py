@@ -78,10 +78,14 @@ def _explanations(table: TableData) -> Iterator[str]:
             f"= no significant difference (two-sided Wilcoxon rank-sum {test})."
         )
     if table.statistic == "a12":
-        adjusted = table.correction == "holm" or table.stopping_rule is not None
+        adjusted = " The p-values are corrected." * (table.correction == "holm")
+        if table.stopping_rule:
+            adjusted = (
+                " The p-values are corrected, so they compare with the level, not the bounds."
+            )
         yield (
             f"A12 is the chance that a run is better than one of {table.baseline}, a tie counting "
-            "half." + " The p-values are corrected." * adjusted
+            "half." + adjusted
         )
     if table.intervals:
         yield f"Intervals: percentile bootstrap with {RESAMPLES:,} seeded resamples."
