@@ -229,10 +229,11 @@ def link(path: str, query: Query | None = None, **changes: object) -> str:
 
 
 def _may_change(table: TableData, row: Row, cell: Cell) -> bool:
-    """A mark also waits for the baseline, and under Holm's correction for the whole row."""
-    if cell.provisional or cell.mark is None:
+    """A comparison also waits for the baseline, and under Holm's correction for the whole row."""
+    baseline = row.cells.get(table.baseline)
+    if cell.provisional or not cell.n or baseline is None or baseline is cell:
         return cell.provisional
-    others = row.cells.values() if table.correction == "holm" else [row.cells[table.baseline]]
+    others = row.cells.values() if table.correction == "holm" else [baseline]
     return any(each.provisional for each in others)
 
 

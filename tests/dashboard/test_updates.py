@@ -8,7 +8,9 @@ from paretolab.analysis.upkeep import refresh_statistics
 from paretolab.dashboard.reader import Reader
 from paretolab.dashboard.updates import CPU_SHARE, Updates
 from paretolab.lab import Lab
+from paretolab.scheduler.stopping import take_looks
 from paretolab.storage import claims
+from tests.analysis.invented import finish, waiting
 from tests.analysis.staged import labelled
 from tests.storage import made_up
 
@@ -39,6 +41,28 @@ def test_the_live_table_always_equals_a_new_one(db, db_url):
                 check()
             refresh_statistics(db)
             assert all(a is b for a, b in zip(check().rows, check().rows, strict=True))
+
+
+def test_the_live_table_follows_a_study_that_stops_early(db, db_url):
+    rng = random.Random(1)
+    keys = {"algorithms": ["nsga2", "spea2", "nsga3"], "problems": "zdt1", "indicators": "igd"}
+    with Lab(db_url) as lab, Reader(db_url) as reader:
+
+        def check():
+            for baseline in ("nsga2", None):
+                _, live = reader.live_table("s", None, baseline, "mean")
+                assert live == lab.table("s", baseline=baseline)
+            return live
+
+        lab.submit(STUDY | keys | {"runs": 20, "stop_early": True})
+        study = made_up.find_study(db, "s")
+        while runs := waiting(db, study):
+            finish(db, {run.id: rng.random() + (run.algorithm == "nsga2") for run in runs})
+            for chore in (refresh_statistics, take_looks, refresh_statistics):
+                check()
+                chore(db)
+        worse, equal, _ = check().cells
+    assert (worse.mark, equal.mark) == ("-", "=") and worse.n < equal.n == 20
 
 
 @pytest.mark.parametrize(("pages", "cost"), [(1, 0.2), (10, 0.02), (10, 0.2)])

@@ -205,9 +205,11 @@ def test_a_finger_scrolls_past_the_charts(browser, finished):
         wait_for_plots(page)
         page.locator("#convergence").scroll_into_view_if_needed()
         (x, y), before = place(page, "#convergence .nsewdrag"), page.evaluate("scrollY")
-        swipe = {"x": x, "y": y, "yDistance": 150, "gestureSourceType": "touch"}
-        context.new_cdp_session(page).send("Input.synthesizeScrollGesture", swipe)
-        assert page.evaluate("scrollY") < before - 50
+        device = context.new_cdp_session(page)
+        for step, kind in enumerate(["touchStart", *["touchMove"] * 4]):
+            touch = {"type": kind, "touchPoints": [{"x": x, "y": y + 30 * step}]}
+            device.send("Input.dispatchTouchEvent", touch)
+        page.wait_for_function(f"() => scrollY < {before - 50}")
 
 
 def test_the_page_recovers_when_the_database_or_the_dashboard_comes_back(page, tmp_path):
