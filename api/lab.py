@@ -12,10 +12,13 @@ from typing import TYPE_CHECKING, Any, Self, TextIO, overload
 
 from paretolab.analysis.naming import find_algorithms, find_instance, find_result
 from paretolab.analysis.outputs import FilePath, output_file, output_folder
+from paretolab.analysis.words import joined, printable
 from paretolab.core.errors import InputError
 from paretolab.scheduler.status import Status, is_healthy, study_status
 from paretolab.storage.database import Connection, Database
 from paretolab.storage.layout import Layout, read_layout
+from paretolab.storage.progress import Failure, all_failures
+from paretolab.storage.recomputing import recompute
 from paretolab.storage.studies import all_studies, find_study, retry_failed, set_state
 
 if TYPE_CHECKING:
@@ -218,7 +221,7 @@ class Lab:
         else:
             stored = run_locally(self._db, study, jobs, lease, progress)
         status = self.status(stored.name)
-        if status.failures and progress is None:
+        if (status.failures or status.notes) and progress is None:
             logging.getLogger("paretolab").warning("%s", status)
         return status
 
@@ -274,10 +277,34 @@ class Lab:
         Status
             It has the study's `state`, the counts of its `runs`, its `rate` in runs per second,
             the `seconds_left`, the `workers`, the first hundred `failures`, and `notes` on what
-            holds the study up. `progress` lists the long runs, each with its `evaluations`,
+            holds the study up and on failed evaluations.
+            `progress` lists the long runs, each with its `evaluations`,
             `budget` and `seconds_left`.
         """
         return study_status(self._db, find_study(self._db, name))
+
+    def failures(self, name: str) -> Iterator[Failure]:
+        """Go through all failed runs of a study, of which a status has only the first hundred.
+
+        Parameters
+        ----------
+        name : str
+            The name of a stored study.
+
+        Returns
+        -------
+        iterator of Failure
+            Each has the run's `key`, `algorithm`, `problem` and `objectives`, its number `run`, its
+            `attempts`, and the `error` with its traceback.
+
+        Examples
+        --------
+        >>> lab = pl.Lab("results.db")
+        >>> status = lab.submit(dict(name="new", algorithms="nsga2", problems="zdt1"))
+        >>> [failure.run for failure in lab.failures("new")]
+        []
+        """
+        return all_failures(self._db, find_study(self._db, name).id)
 
     def pause(self, name: str) -> None:
         """Start no more runs of a study. Runs that are under way stop and keep a checkpoint.
@@ -309,20 +336,39 @@ class Lab:
         """
         set_state(self._db, find_study(self._db, name), "cancelled")
 
-    def retry(self, name: str) -> int:
+    def retry(
+        self, name: str, *, with_failed_evaluations: bool = False, host: str | None = None
+    ) -> int:
         """Let a study's failed runs be tried again, by the scheduler or by the next `run`.
+
+        The keywords also drop stored results, so that they are computed again. Every study that
+        shares such a result loses it until then. Imported results are never dropped.
 
         Parameters
         ----------
         name : str
             The name of a stored study.
+        with_failed_evaluations : bool
+            Drop the results in which any evaluation failed.
+        host : str, optional
+            Drop the results that this host computed, and try only those failed runs again that
+            failed there. With both keywords, a result is dropped if it meets both.
 
         Returns
         -------
         int
-            The number of runs that had failed.
+            The number of the study's runs that are pending again.
         """
-        return retry_failed(self._db, find_study(self._db, name))
+        study = find_study(self._db, name)
+        if not with_failed_evaluations and host is None:
+            return retry_failed(self._db, study)
+        retried = recompute(self._db, study, with_failed_evaluations, host)
+        if retried.other_studies:
+            logging.getLogger("paretolab").warning(
+                "note: dropped results were shared with %s, where those runs are pending too",
+                printable(joined(retried.other_studies)),
+            )
+        return retried.runs
 
     # Reading results
 

@@ -122,6 +122,22 @@ def status(
 
 
 @app.command()
+def failures(
+    name: Name,
+    db: Db = None,
+    broker: BrokerUrl = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="A line of JSON for each, with its traceback.")
+    ] = False,
+) -> None:
+    """List all failed runs of a study."""
+    from paretolab.scheduler.words import failure_line
+
+    for failure in open_lab(db, broker).failures(name):
+        print(json.dumps(vars(failure)) if as_json else failure_line(failure))
+
+
+@app.command()
 def pause(name: Name, db: Db = None, broker: BrokerUrl = None) -> None:
     """Stop a study for now. Long runs keep a checkpoint."""
     open_lab(db, broker).pause(name)
@@ -143,11 +159,28 @@ def cancel(name: Name, db: Db = None, broker: BrokerUrl = None) -> None:
 
 
 @app.command()
-def retry(name: Name, db: Db = None, broker: BrokerUrl = None) -> None:
+def retry(
+    name: Name,
+    db: Db = None,
+    broker: BrokerUrl = None,
+    with_failed_evaluations: Annotated[
+        bool,
+        typer.Option(
+            "--with-failed-evaluations",
+            help="Also drop the results with failed evaluations, in all studies that share them.",
+        ),
+    ] = False,
+    host: Annotated[
+        str | None,
+        typer.Option(help="Only what this host failed or computed. Its results are dropped."),
+    ] = None,
+) -> None:
     """Let a study's failed runs be tried again."""
     from paretolab.analysis.words import counted
 
-    runs = counted(open_lab(db, broker).retry(name), "failed run")
+    lab = open_lab(db, broker)
+    count = lab.retry(name, with_failed_evaluations=with_failed_evaluations, host=host)
+    runs = counted(count, "run" if with_failed_evaluations or host else "failed run")
     print(f"{name}: {runs} pending again, for the scheduler or the next `run`")
 
 

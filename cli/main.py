@@ -15,7 +15,7 @@ from paretolab.core.errors import InputError, ParetolabError
 
 _SECTIONS = {
     "Prepare a study": "init list plan",
-    "Run it": "run status dashboard pause resume cancel retry replay",
+    "Run it": "run status failures dashboard pause resume cancel retry replay",
     "Read its results": "table plot designs report export",
     "Other tools and papers": "import measure compare reproduce",
     "Cluster and database": "submit scheduler worker flower health db",

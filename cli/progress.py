@@ -40,7 +40,8 @@ def progress_display() -> Iterator[Callable[["Status"], None]]:
         notes += [_COMPILING] * (
             status.state == "active" and status.seconds_left is None and status.runs.running > 0
         )
-        for note in [*notes, *status.notes] if elapsed > _NOTE_AFTER_SECONDS else ():
+        due = elapsed > _NOTE_AFTER_SECONDS or status.state == "finished"
+        for note in [*notes, *status.notes] if due else ():
             # Once for each kind, though its counts change.
             if (kind := "".join(filter(str.isalpha, note))) not in noted:
                 noted.add(kind)

@@ -11,11 +11,12 @@ from paretolab.analysis.stopping import EarlyStopping
 from paretolab.analysis.words import counted
 from paretolab.core.errors import InputError, OutageError
 from paretolab.core.identity import INLINE_REVISION, missing_code
-from paretolab.scheduler.words import status_text
+from paretolab.scheduler.words import some_of, status_text
 from paretolab.storage import backlog, pools, processes, progress, stopping
 from paretolab.storage.database import Connection, Database
 from paretolab.storage.processes import Process
 from paretolab.storage.progress import Failure
+from paretolab.storage.recomputing import failed_evaluations
 from paretolab.storage.running import RunProgress, read_progress
 from paretolab.storage.studies import StoredStudy
 
@@ -91,6 +92,7 @@ def study_status(db: Database, study: StoredStudy) -> Status:
         rate = progress.recent_rate(db, connection, study.id) if active and workers else None
         by_rate = left / rate.per_second if rate and rate.steady else None
         long_runs = read_progress(db, connection, study.id) if runs.running and workers else []
+        obstacles = _obstacles(db, connection, study, heard, idle=not busy) if active else []
         return Status(
             study.name,
             "finished" if finished else study.state,
@@ -99,7 +101,7 @@ def study_status(db: Database, study: StoredStudy) -> Status:
             _seconds_left(runs, long_runs, by_rate) if active else None,
             workers,
             progress.failures(connection, study.id, _RUNS_LISTED),
-            _obstacles(db, connection, study, heard, idle=not busy) if active else [],
+            [*obstacles, *_failed_evaluation_notes(connection, study)],
             long_runs[:_RUNS_LISTED],
             early,
         )
@@ -165,6 +167,26 @@ def _seconds_left(
     one_run = sum(map(sum, times)) / len(times)
     work = sum(left for _, left in times) + (runs.pending + runs.running - len(times)) * one_run
     return max(longest + one_run * (runs.pending >= runs.running), work / runs.running)
+
+
+def _failed_evaluation_notes(connection: Connection, study: StoredStudy) -> list[str]:
+    found = failed_evaluations(connection, study)
+    if not found.runs_by_host:
+        return []
+    by_count = sorted(found.runs_by_host.items(), key=lambda pair: (-pair[1], pair[0]))
+    notes = [
+        f"the results include {counted(sum(found.runs_by_host.values()), 'run')} with failed "
+        f"evaluations ({found.failed:,} of {found.evaluations:,}), on "
+        f"{some_of(f'{host} ({count:,})' for host, count in by_count)}; after an outage, use "
+        "`retry NAME --with-failed-evaluations`"
+    ]
+    if found.above_limit:
+        notes.append(
+            f"max_failed_share = {study.options.max_failed_share:g} is exceeded by "
+            f"{counted(found.above_limit, 'run')} stored without that limit; such runs count in "
+            "the tables until they are computed again"
+        )
+    return notes
 
 
 def _obstacles(

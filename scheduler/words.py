@@ -81,10 +81,7 @@ def failure_lines(status: "Status") -> list[str]:
     for group in list(alike.values())[:_LISTED]:
         first, more = group[0], len(group) - 1
         lines += ["", *(f"  {line}" for line in error_lines(first.error))]
-        lines.append(
-            f"  failed: {first.algorithm} on {first.problem} ({first.objectives} objectives), "
-            f"run {first.run}"
-        )
+        lines.append(f"  failed: {_failed_run(first)}")
         if more:
             cells = some_of(f"{each.algorithm} on {each.problem}" for each in group[1:])
             at_least = "at least " * (status.runs.failed > len(status.failures))
@@ -95,8 +92,18 @@ def failure_lines(status: "Status") -> list[str]:
             lines.append(f"  {counted(len(alike) - _LISTED, 'more kind')} of failure not shown")
         if any(failure.error == NOT_STARTED for failure in status.failures):
             lines.append(f"  where a cell's first {TRIAL_RUNS} runs failed, no more were started")
-        lines.append("  `status NAME --json` has the tracebacks; `retry NAME` tries the runs again")
+        if (rest := status.runs.failed - len(status.failures)) > 0:
+            lines.append(f"  this leaves out {counted(rest, 'more failed run')}")
+        lines.append(
+            "  `failures NAME --json` has all tracebacks; `retry NAME` tries the runs again"
+        )
     return [printable(line) for line in lines]
+
+
+def failure_line(failure: Failure) -> str:
+    """One failed run, with the first line of its cause."""
+    cause = _shortened(cause_of(failure.error).partition("\n")[0])
+    return printable(f"{_failed_run(failure)}: {cause}")
 
 
 def error_lines(error: str) -> list[str]:
@@ -142,6 +149,10 @@ def _stopping_lines(early: "EarlyStopping | None") -> list[str]:
     if early is None:
         return []
     return [f"  early stopping: significant if {early.rule}", f"  {early.savings_text()}"]
+
+
+def _failed_run(run: Failure) -> str:
+    return f"{run.algorithm} on {run.problem} ({run.objectives} objectives), run {run.run}"
 
 
 def _evaluations(runs: Sequence[RunProgress]) -> str:

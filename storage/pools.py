@@ -1,6 +1,6 @@
 """Pooled fronts: where no true front is known, the best of an instance's own results."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from sqlalchemy import Connection, func, insert, select, update
@@ -60,6 +60,17 @@ def stale_pools(connection: Connection, study_id: int | None = None) -> list[Sta
         )
         for r in connection.execute(query)
     ]
+
+
+def discard_pools(connection: Connection, instance_ids: Collection[int]) -> None:
+    """After `change_layout`: these instances lose results, so their fronts must be made again.
+
+    Their count may come back to what it was. The size becomes a negative number that it never was,
+    so that `save_pool` also refuses a front that is being made from the old results.
+    """
+    changes = select(studies.c.layout).where(studies.c.id == instances.c.study_id)
+    pooled = update(instances).where(instances.c.id.in_(instance_ids), instances.c.pooled)
+    connection.execute(pooled.values(pool_size=-changes.scalar_subquery()))
 
 
 def pool_members(db: Database, instance_id: int) -> Iterator[bytes | None]:

@@ -1,10 +1,10 @@
 """How far a study has come."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, func, select, true
+from sqlalchemy import Connection, Row, func, select, true, tuple_
 
 from paretolab.core.identity import run_key
 from paretolab.core.plugins.tracebacks import cause_of, users_line
@@ -15,6 +15,14 @@ _RATE_SAMPLE = 2000
 _LEAST_RATE_SAMPLE = 3
 _WARMING_SECONDS = 300.0
 """After so long, compiling is a small part of the time."""
+_FAILURES_A_PAGE = 1000
+_FAILURES = (
+    select(cells.c.key, entries.c.label, *instances.c["label", "objectives"], runs.c.number)
+    .add_columns(runs.c.losses + runs.c.errors, runs.c.error, runs.c.entry_id)
+    .select_from(runs.join(entries).join(cells).join(instances))
+    .where(runs.c.state == "failed")
+    .order_by(runs.c.number, runs.c.entry_id)
+)
 
 
 class Rate(NamedTuple):
@@ -143,12 +151,26 @@ def failures(
 ) -> list[Failure]:
     """The first failed runs of a study or of one of its entries, from the number `first` on."""
     rows = connection.execute(
-        select(cells.c.key, entries.c.label, *instances.c["label", "objectives"], runs.c.number)
-        .add_columns(runs.c.losses + runs.c.errors, runs.c.error)
-        .select_from(runs.join(entries).join(cells).join(instances))
-        .where(runs.c.study_id == study_id, runs.c.state == "failed", runs.c.number >= first)
+        _FAILURES.where(runs.c.study_id == study_id, runs.c.number >= first)
         .where(true() if entry_id is None else runs.c.entry_id == entry_id)
-        .order_by(runs.c.number, runs.c.entry_id)
         .limit(limit)
     )
-    return [Failure(run_key(row.key, row.number), *row[1:]) for row in rows]
+    return list(map(_failure, rows))
+
+
+def all_failures(db: Database, study_id: int) -> Iterator[Failure]:
+    """A study's failed runs in the same order, read a page at a time."""
+    last = (0, 0)
+    while True:
+        later = tuple_(runs.c.number, runs.c.entry_id) > last
+        query = _FAILURES.where(runs.c.study_id == study_id, later).limit(_FAILURES_A_PAGE)
+        with db.read() as connection:
+            rows = connection.execute(query).all()
+        if not rows:
+            return
+        yield from map(_failure, rows)
+        last = rows[-1].number, rows[-1].entry_id
+
+
+def _failure(row: Row[*tuple[Any, ...]]) -> Failure:
+    return Failure(run_key(row.key, row.number), *row[1:-1])

@@ -4,13 +4,21 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from sqlalchemy import Connection, Row, case, delete, insert, select, update
+from sqlalchemy import Connection, Row, Select, case, delete, insert, select, update
 
 from paretolab.core.errors import InputError, suggestion
 from paretolab.storage.database import Database
 from paretolab.storage.locks import change_layout
 from paretolab.storage.records import Options
-from paretolab.storage.schema import checkpoints, entries, instances, runs, stale_flags, studies
+from paretolab.storage.schema import (
+    checkpoints,
+    entries,
+    failed_attempts,
+    instances,
+    runs,
+    stale_flags,
+    studies,
+)
 
 StudyState = Literal["active", "paused", "cancelled"]
 
@@ -70,30 +78,41 @@ def set_state(db: Database, study: StoredStudy, state: StudyState) -> None:
 
 def retry_failed(db: Database, study: StoredStudy) -> int:
     """Give the failed runs all their attempts again, and count them."""
-    passed_over = case((runs.c.error == NOT_STARTED, NOT_STARTED))
     with db.write() as connection:
-        _reopen_looks(connection, study.id)
-        flag_study_stale(connection, study.id)
-        return connection.execute(
-            update(runs)
-            .where(runs.c.study_id == study.id, runs.c.state == "failed")
-            .values(state="pending", losses=0, errors=0, error=passed_over, finished_at=None)
-        ).rowcount
+        return reopen_failed(connection, study.id)
 
 
-def _reopen_looks(connection: Connection, study_id: int) -> None:
-    """Have a stopping rule start again in the rows whose failed runs may now get values."""
+def reopen_failed(connection: Connection, study_id: int, host: str | None = None) -> int:
+    """With a host, only the runs that failed there, and those passed over in the same cells."""
+    chosen = (runs.c.study_id == study_id) & (runs.c.state == "failed")
+    if host is not None:
+        there = select(failed_attempts.c.run_id).where(failed_attempts.c.host == host)
+        tried = runs.alias("tried")
+        same_cell = runs.c.entry_id.in_(select(tried.c.entry_id).where(tried.c.id.in_(there)))
+        chosen &= runs.c.id.in_(there) | (same_cell & (runs.c.error == NOT_STARTED))
+    rows = select(entries.c.instance_id).join_from(runs, entries).where(chosen)
+    reopen_looks(connection, study_id, rows)
+    flag_study_stale(connection, study_id)
+    passed_over = case((runs.c.error == NOT_STARTED, NOT_STARTED))
+    return connection.execute(
+        update(runs)
+        .where(chosen)
+        .values(state="pending", losses=0, errors=0, error=passed_over, finished_at=None)
+    ).rowcount
+
+
+def reopen_looks(connection: Connection, study_id: int, instance_ids: Select[int]) -> None:
+    """Have a study's stopping rule start again in those of its rows, whose values will change."""
     stored = select(studies.c.options).where(studies.c.id == study_id)
     if Options.from_stored(connection.scalars(stored).one()).looks:
         change_layout(connection, study_id)
         # A submission may have come first.
         looks = Options.from_stored(connection.scalars(stored).one()).looks
-        failed = select(entries.c.instance_id).join_from(runs, entries)
-        failed = failed.where(runs.c.study_id == study_id, runs.c.state == "failed")
         own = select(entries.c.id).where(
             entries.c.instance_id == instances.c.id, ~entries.c.imported
         )
-        rows = update(instances).where(instances.c.id.in_(failed), own.exists())
+        rows = update(instances).where(instances.c.study_id == study_id, own.exists())
+        rows = rows.where(instances.c.id.in_(instance_ids))
         connection.execute(rows.values(look=min(looks, default=None)))
 
 
