@@ -185,6 +185,17 @@ FAULTS = [
 ]
 
 
+def terminate(processes):
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            process.terminate()
+
+
+def family_of(process):
+    parent = psutil.Process(process.pid)
+    return [parent, *parent.children(recursive=True)]
+
+
 def has_ended(process):
     try:
         return process.status() == psutil.STATUS_ZOMBIE

@@ -41,19 +41,27 @@ def store(release, kind, address):
 
 def opened(release, kind, folder, postgres=None):
     """A `Lab` on a copy of the database, with the user's files copied to `folder`."""
-    shutil.copytree(release / "inputs", folder, dirs_exist_ok=True)
     address = new_address(kind, folder, postgres)
-    content = lzma.decompress((release / _FILES[kind]).read_bytes())
+    restore(release, kind, folder, address)
     lab = pl.Lab(address, broker="")
-    if kind == "sqlite":
-        # No upgrade here: a user's script must go on working without one.
-        with open(address, "wb") as file:
-            file.write(content)
-    else:
-        with psycopg.connect(address) as connection:
-            connection.execute(content)
+    # No upgrade for SQLite: a user's script must go on working without one.
+    if kind != "sqlite":
         lab.upgrade()
     return lab
+
+
+def restore(release, kind, folder, address, then=""):
+    """Copy the database and the user's files, and run the SQL `then` in the release's schema."""
+    shutil.copytree(release / "inputs", folder, dirs_exist_ok=True)
+    content = lzma.decompress((release / _FILES[kind]).read_bytes())
+    if kind == "sqlite":
+        with open(address, "wb") as file:
+            file.write(content)
+        with closing(sqlite3.connect(address)) as connection:
+            connection.executescript(then)
+    else:
+        with psycopg.connect(address) as connection:
+            connection.execute(content + then.encode())
 
 
 def store_answers(release, kind, answers):

@@ -2,14 +2,14 @@
 
 import os
 import signal
-from contextlib import closing, suppress
+from contextlib import closing
 
 import psutil
 import pytest
 
 import paretolab as pl
 from tests.campaigns import calls, held, write_study
-from tests.cluster import Cluster, has_ended, undisturbed_export
+from tests.cluster import Cluster, family_of, has_ended, terminate, undisturbed_export
 from tests.commands import started
 from tests.servers import wait_until
 
@@ -84,17 +84,6 @@ def study_of(cluster, problem, **keys):
 def add_worker(cluster, jobs=1):
     cluster.workers.append(cluster.start("worker", "--jobs", jobs, "--plugin", "mine.py"))
     return cluster.workers[-1]
-
-
-def terminate(processes):
-    for process in processes:
-        with suppress(psutil.NoSuchProcess):
-            process.terminate()
-
-
-def family_of(process):
-    parent = psutil.Process(process.pid)
-    return [parent, *parent.children(recursive=True)]
 
 
 def wait_at_the_gate(log):
