@@ -149,8 +149,21 @@ class OutageLog:
 
     def __init__(self) -> None:
         self._logged_at = -_OUTAGE_LOG_SECONDS
+        self._began: float | None = None
+        self._logged: ServiceError | None = None
 
     def __call__(self, error: ServiceError) -> None:
-        if time.monotonic() - self._logged_at >= _OUTAGE_LOG_SECONDS:
-            self._logged_at = time.monotonic()
+        now = time.monotonic()
+        if self._began is None:
+            self._began = now
+        if now - self._logged_at >= _OUTAGE_LOG_SECONDS:
+            self._logged_at, self._logged = now, error
             logging.getLogger("paretolab").warning("%s; trying again until it works", error)
+
+    def end(self) -> None:
+        """Call it after any success. It logs one line if that ends an outage that was logged."""
+        began, logged, self._began, self._logged = self._began, self._logged, None, None
+        if began is not None and logged is not None:
+            logging.getLogger("paretolab").warning(
+                "working again after %.0f s; the error was: %s", time.monotonic() - began, logged
+            )

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING
 
-from paretolab.analysis.upkeep import refresh_statistics
+from paretolab.analysis.upkeep import refresh_briefly, refresh_statistics
 from paretolab.analysis.words import printable
 from paretolab.core.errors import InputError, OutageError
 from paretolab.core.identity import missing_code
@@ -41,6 +41,7 @@ log = logging.getLogger("paretolab")
 OnProgress = Callable[[Status], object]
 
 _LOOK_SECONDS = 0.1
+_LAST_REFRESH_SECONDS = 1.0
 
 
 @contextmanager
@@ -214,19 +215,20 @@ def _follow(
             on_progress(study_status(db, current))
 
     look_if_due = PeriodicTask(look, 0.5, share=0.01)
-    while True:
-        seconds = scheduler.tick(OutageError)
-        try:
-            look_if_due()
-            if cancelled or _settle(db, study):
-                return
-        except OutageError as error:
-            scheduler.log_outage(error)
-        pause(min(seconds, _LOOK_SECONDS))
+    with scheduler.upkeep_aside(OutageError):
+        while True:
+            seconds = scheduler.tick(OutageError)
+            try:
+                look_if_due()
+                if cancelled or _settle(db, study):
+                    return
+            except OutageError as error:
+                scheduler.log_outage(error)
+            pause(min(seconds, _LOOK_SECONDS))
 
 
 def _settle(db: Database, study: StoredStudy) -> bool:
-    """If no run is open, bring pools, looks and statistics up to date. True if that opened none."""
+    """If no run is open, renew pools, looks and some statistics. True if that opened no run."""
     with db.read() as connection:
         if progress.has_open_runs(connection, study.id):
             return False
@@ -240,6 +242,5 @@ def _settle(db: Database, study: StoredStudy) -> bool:
             or stopping.awaits_look(connection, study.id)
         ):
             return False
-    while refresh_statistics(db, study.id):
-        pass
+    refresh_briefly(db, _LAST_REFRESH_SECONDS, study.id)
     return True

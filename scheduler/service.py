@@ -5,11 +5,11 @@ import signal
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 
-from paretolab.analysis.upkeep import refresh_statistics
+from paretolab.analysis.upkeep import StatisticsRounds, refresh_briefly
 from paretolab.core.errors import InputError, OutageError, OutageLog, ServiceError
 from paretolab.scheduler.feeding import Feeder, Queues
 from paretolab.scheduler.pooling import renew_pools
@@ -27,6 +27,7 @@ SHORTEST_LEASE_SECONDS = 2.0
 _BUSY_TICK_SECONDS = 0.1
 _TICK_SECONDS = 0.2
 _SCHEDULER_HEARD_WITHIN_SECONDS = 5.0
+_UPKEEP_ENDS_WITHIN_SECONDS = 1.0
 
 
 def checked_lease(lease: float | None) -> float:
@@ -39,19 +40,27 @@ def checked_lease(lease: float | None) -> float:
 class PeriodicTask:
     """A call runs the task if it is due: every `seconds`, but for at most `share` of the time."""
 
-    def __init__(self, task: Callable[[], object], seconds: float, share: float = 0.02) -> None:
+    def __init__(self, task: Callable[..., object], seconds: float, share: float = 0.02) -> None:
         self._task, self._seconds, self._share = task, seconds, share
         self._due = 0.0
 
-    def __call__(self) -> None:
-        if time.monotonic() >= self._due:
-            began = time.monotonic()
-            try:
-                self._task()
-            finally:
-                now = time.monotonic()
-                # The cap is for a task that was slow only because the database hung.
-                self._due = now + max(self._seconds, min((now - began) / self._share, 10.0))
+    @property
+    def seconds_left(self) -> float:
+        """Until it is due."""
+        return max(0.0, self._due - time.monotonic())
+
+    def __call__(self, *arguments: object) -> bool:
+        """Whether it ran."""
+        if self.seconds_left:
+            return False
+        began = time.monotonic()
+        try:
+            self._task(*arguments)
+        finally:
+            now = time.monotonic()
+            # The cap is for a task that was slow only because the database hung.
+            self._due = now + max(self._seconds, min((now - began) / self._share, 10.0))
+        return True
 
 
 class Scheduler:
@@ -66,13 +75,27 @@ class Scheduler:
         self._in_charge = True
         self._in_touch_since = self._last_in_touch = time.time()
         self.log_outage = OutageLog()
+        self._cut_off: set[str] = set()
+        """The chores whose last try met an outage."""
         self._log_fault: defaultdict[str, OutageLog] = defaultdict(OutageLog)
         self._recover = PeriodicTask(self._recover_runs, 0.5, share=0.1)
-        self._renew_pools = PeriodicTask(partial(renew_pools, db, study_id), 2.0)
-        # A stand-in's time is taken from the runs on its machine.
-        share = 0.2 if study_id is None else 0.02
-        self._take_looks = PeriodicTask(partial(take_looks, db, study_id), 1.0, share)
-        self._analyse = PeriodicTask(partial(refresh_statistics, db), 2.0, share)
+        self._ending = threading.Event()
+        self._fault: Exception | None = None
+        """What a thread of a stand-in raised, for the next tick to raise."""
+        # With no broker, the time is taken from the runs on this machine.
+        statistics = PeriodicTask(partial(refresh_briefly, seconds=0.2), 2.0)
+        if queues is not None:
+            statistics = PeriodicTask(StatisticsRounds(self._ending.is_set), 2.0, share=1.0)
+        self._upkeep = {
+            "renew pooled fronts": PeriodicTask(
+                partial(renew_pools, study_id=study_id), 3.0, share=0.001
+            ),
+            "test whether cells can stop": PeriodicTask(
+                partial(take_looks, study_id=study_id), 1.0, 0.2 if study_id is None else 0.02
+            ),
+            "refresh statistics": statistics,
+        }
+        """The chores that feeding must not wait for. Each is called with a database."""
 
     def serve(self) -> None:
         """Work through any outage, until SIGTERM or Ctrl-C."""
@@ -88,38 +111,82 @@ class Scheduler:
                 self._db.check()
                 name = self._process.name
                 log.info("scheduler %s is ready, with a lease of %g s", name, self._lease)
-                while not stopping.is_set():
-                    time.sleep(self.tick(ServiceError))
+                with self.upkeep_aside(ServiceError):
+                    while not stopping.is_set():
+                        time.sleep(self.tick(ServiceError))
                 with suppress(ServiceError):
                     processes.sign_off(self._db, self._process)
             finally:
                 signal.signal(signal.SIGTERM, earlier)
 
+    @contextmanager
+    def upkeep_aside(self, endured: type[ServiceError]) -> Iterator[None]:
+        """While the block lasts, each chore of upkeep has its own thread and connection.
+
+        A scheduler with no broker feeds nobody, and does these chores in its ticks.
+        """
+        threads = [
+            threading.Thread(target=self._keep_up, args=(name, endured), name=name, daemon=True)
+            for name in (self._upkeep if self._feeder else ())
+        ]
+        self._ending.clear()
+        for thread in threads:
+            thread.start()
+        try:
+            yield
+        finally:
+            self._ending.set()
+            # A chore may be waiting for a lock. Cutting it short loses nothing.
+            deadline = time.monotonic() + _UPKEEP_ENDS_WITHIN_SECONDS
+            for thread in threads:
+                thread.join(max(0.0, deadline - time.monotonic()))
+
     def tick(self, endured: type[ServiceError]) -> float:
         """Do what is due, and return the seconds until the next tick."""
+        if self._fault is not None:
+            raise self._fault
         self._do_chore("recover runs", self._recover, endured)
-        self._do_chore("renew pooled fronts", self._renew_pools, endured)
-        self._do_chore("test whether cells can stop", self._take_looks, endured)
-        self._do_chore("refresh statistics", self._analyse, endured)
+        if self._feeder is None:
+            for name, chore in self._upkeep.items():
+                self._do_chore(name, partial(chore, self._db), endured)
         try:
             sent = self._feeder.feed(self._lease) if self._feeder and self._in_charge else 0
         except endured as error:
+            self._cut_off.add("feed")
             self.log_outage(error)
             return 2 * _TICK_SECONDS
+        self._cut_off.discard("feed")
         return _BUSY_TICK_SECONDS if sent else _TICK_SECONDS
 
-    def _do_chore(self, name: str, chore: PeriodicTask, endured: type[ServiceError]) -> None:
+    def _keep_up(self, name: str, endured: type[ServiceError]) -> None:
+        chore = self._upkeep[name]
+        try:
+            with self._db.with_own_connection() as db:
+                while not self._ending.wait(chore.seconds_left):
+                    self._do_chore(name, partial(chore, db), endured)
+        except Exception as error:
+            self._fault = error
+
+    def _do_chore(self, name: str, chore: Callable[[], bool], endured: type[ServiceError]) -> None:
         """Neither feeding nor another chore depends on it."""
         try:
-            chore()
+            if not chore():
+                return
         except OutageError as error:
+            self._cut_off.add(name)
             self.log_outage(error)
         except Exception as error:
             # Someone waits for a stand-in, and would otherwise wait for ever.
             if self._study_id is not None and not isinstance(error, endured):
                 raise
+            self._cut_off.discard(name)
             cause = error if isinstance(error, ServiceError) else repr(error)
             self._log_fault[name](ServiceError(f"the scheduler cannot {name}: {cause}"))
+        else:
+            self._log_fault[name].end()
+            self._cut_off.discard(name)
+            if not self._cut_off:
+                self.log_outage.end()
 
     def _recover_runs(self) -> None:
         try:

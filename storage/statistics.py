@@ -4,12 +4,21 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, delete, func, insert, select
+from sqlalchemy import ColumnElement, Connection, delete, func, insert, select
 
 from paretolab.storage.database import chunks
 from paretolab.storage.layout import baseline_label
+from paretolab.storage.locks import kept_layouts
 from paretolab.storage.records import Options
 from paretolab.storage.schema import Now, entries, stale_flags, statistics, studies
+
+# The sum keeps the planner off the study's index, which is as long as the study.
+_STUDY_UNINDEXED: ColumnElement[int] = entries.c.study_id + 0
+_AGE = select(Now() - stale_flags.c.flagged_at).limit(1)
+_FLAG_AGES = select(
+    _AGE.order_by(stale_flags.c.id).scalar_subquery(),
+    _AGE.order_by(stale_flags.c.id.desc()).scalar_subquery(),
+)
 
 
 class StoredStatistics(NamedTuple):
@@ -21,20 +30,48 @@ class StoredStatistics(NamedTuple):
     comparison: dict[str, Any] | None
 
 
-def oldest_stale_flags(
-    connection: Connection, study_id: int | None, limit: int
-) -> dict[int, list[int]]:
-    """The ids of stale flags by their cell: of one study's cells, or of all."""
-    query = select(stale_flags.c.cell_id, stale_flags.c.id).order_by(stale_flags.c.id).limit(limit)
+class StaleCell(NamedTuple):
+    """A flagged cell in one study. One that no study uses has no instance and no runs."""
+
+    cell_id: int
+    instance_id: int | None
+    runs: int | None
+
+
+def waiting_cells(connection: Connection, study_id: int | None) -> list[StaleCell]:
+    """The flagged cells of one study, or of all. Those that have waited longest come first."""
+    flagged = (
+        select(stale_flags.c.cell_id, func.min(stale_flags.c.id).label("first"))
+        .group_by(stale_flags.c.cell_id)
+        .subquery()
+    )
+    query = (
+        select(flagged.c.cell_id, *entries.c["instance_id", "runs"])
+        .outerjoin_from(flagged, entries, entries.c.cell_id == flagged.c.cell_id)
+        .order_by(flagged.c.first)
+    )
     if study_id is not None:
-        # The sum keeps the planner off the study's index, which is as long as the study.
-        in_study = entries.c.cell_id == stale_flags.c.cell_id, entries.c.study_id + 0 == study_id
-        first = select(entries.c.id).where(*in_study).limit(1).scalar_subquery()
-        query = query.where(first.is_not(None))
-    found = defaultdict(list)
-    for cell_id, flag_id in connection.execute(query):
-        found[cell_id].append(flag_id)
-    return found
+        query = query.where(study_id == _STUDY_UNINDEXED)
+    return [StaleCell(*row) for row in connection.execute(query).all()]
+
+
+def take_stale_flags(connection: Connection, cell_ids: Collection[int]) -> ColumnElement[bool]:
+    """Clear the cells' flags and keep their studies' layouts. Returns which entries to renew.
+
+    The caller must do that in the same transaction. A cell of a study that is being changed keeps
+    its flags.
+    """
+    # Flags are read first, so a result or a change that is missed below leaves its flag behind.
+    own = select(*stale_flags.c["id", "cell_id"]).where(stale_flags.c.cell_id.in_(cell_ids))
+    flags = connection.execute(own).all()
+    taken = {cell_id for _, cell_id in flags}
+    users = select(*entries.c["cell_id", "study_id"]).where(entries.c.cell_id.in_(taken))
+    used = connection.execute(users).all()
+    kept = kept_layouts(connection, {study_id for _, study_id in used})
+    taken -= {cell_id for cell_id, study_id in used if study_id not in kept}
+    for some in chunks([flag_id for flag_id, cell_id in flags if cell_id in taken]):
+        connection.execute(delete(stale_flags).where(stale_flags.c.id.in_(some)))
+    return entries.c.cell_id.in_(taken) & _STUDY_UNINDEXED.in_(kept)
 
 
 def stale_cells(connection: Connection) -> set[int]:
@@ -48,20 +85,21 @@ def statistics_lag(connection: Connection) -> float:
     return max(0.0, age or 0.0)
 
 
-def clear_stale_flags(connection: Connection, flag_ids: Sequence[int]) -> None:
-    """By id, since a flag that was added meanwhile stands for a result that was not read."""
-    for some in chunks(flag_ids):
-        connection.execute(delete(stale_flags).where(stale_flags.c.id.in_(some)))
+def flag_ages(connection: Connection) -> tuple[float, float] | None:
+    """The seconds since the first and the last stale flag were added, if there are any."""
+    first, last = connection.execute(_FLAG_AGES).one()
+    # A clock that was set back must not hold up the statistics.
+    return None if first is None else (abs(first), abs(last))
 
 
-def affected_entries(connection: Connection, cell_ids: Collection[int]) -> dict[int, int | None]:
-    """The entries whose statistics depend on these cells, each with its baseline's entry.
+def affected_entries(connection: Connection, stale: ColumnElement[bool]) -> dict[int, int | None]:
+    """The entries whose statistics depend on the stale ones, each with its baseline's entry.
 
-    They are the cells' own entries in every study, and the whole row where one is the baseline.
+    They are those themselves, and the whole row where one is the baseline.
     """
     columns = entries.c["id", "instance_id", "label"]
     by_study = defaultdict(list)
-    query = select(entries.c.study_id, *columns).where(entries.c.cell_id.in_(cell_ids))
+    query = select(entries.c.study_id, *columns).where(stale)
     for row in connection.execute(query):
         by_study[row.study_id].append(row)
     affected: dict[int, int | None] = {}

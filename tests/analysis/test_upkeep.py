@@ -49,7 +49,6 @@ def assert_table_is_right(table, arrived, runs):
 def test_any_order_of_arrival_and_refreshes_gives_a_computation_from_nothing(
     db, db_url, seed, monkeypatch
 ):
-    monkeypatch.setattr(upkeep, "_PORTION_SECONDS", 0)
     monkeypatch.setattr(upkeep, "_CELLS_AT_ONCE", 2)
     rng = np.random.default_rng(seed)
     runs = {"s": 6, "t": 4}
@@ -70,7 +69,7 @@ def test_any_order_of_arrival_and_refreshes_gives_a_computation_from_nothing(
                 finish(db, {run.id: (value, None, "" if value is not None else "why")})
             study, chance = studies[rng.integers(2)], rng.random()
             if chance < 0.4:
-                refresh_statistics(db, study.id if chance < 0.2 else None)
+                refresh_statistics(db, study.id if chance < 0.2 else None, lambda: True)
             elif chance < 0.45:
                 retry_failed(db, study)
             elif chance < 0.6:
