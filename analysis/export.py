@@ -2,6 +2,7 @@
 
 import csv
 import io
+import logging
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -16,7 +17,7 @@ from paretolab.core.errors import InputError
 from paretolab.core.identity import key_of, run_key
 from paretolab.core.indicators.base import NO_FEASIBLE_POINT
 from paretolab.core.names import numbered
-from paretolab.core.result import Result
+from paretolab.core.result import NO_VARIABLES, Result
 from paretolab.storage import samples
 from paretolab.storage.database import Database
 from paretolab.storage.layout import Entry, Instance, Layout
@@ -76,6 +77,8 @@ def export_fronts(db: Database, layout: Layout, folder: FilePath) -> None:
     from them.
     """
     path = output_folder(folder)
+    if any("keep" in e.specification for row in layout.instances for e in row.entries.values()):
+        logging.getLogger("paretolab").warning("note: %s", NO_VARIABLES)
     algorithms = _file_names(layout.columns)
     problems = _file_names({instance.label for instance in layout.instances})
     for instance in layout.instances:

@@ -110,6 +110,7 @@ def _indicator(given: Indicator | str, parameters: dict[str, Any]) -> Indicator:
 
 def _population(given: ArrayLike | Result | Population, objectives: int | None) -> Population:
     if isinstance(given, Result | Population):
-        return Population(given.x, checked_points(given.f, "points", objectives), given.g)
+        members = given.population if isinstance(given, Result) else given
+        return Population(members.x, checked_points(members.f, "points", objectives), members.g)
     f = checked_points(given, "points", objectives)
     return Population(np.empty((len(f), 0)), f, np.empty((len(f), 0)))

@@ -11,6 +11,9 @@ Code = Mapping[str, str]
 INLINE_REVISION = "inline-"
 """How the revision of a class begins that stands in a study's dictionary, and in no plugin."""
 
+KEEP_CODE = "setting keep"
+"""In the code of a cell that stores no variables, whose specification has the key `keep`."""
+
 
 def canonical(data: object) -> str:
     """The one JSON text for this data."""
@@ -27,9 +30,9 @@ def key_of(data: object) -> str:
 def run_seed(specification: Mapping[str, Any], number: int) -> int:
     """The 63-bit seed of a cell's run, from its settings (the study's seed is one) and number.
 
-    Snapshots and the archive only record a run, so asking for them does not change its course.
+    Snapshots, the archive and `keep` only say what is recorded, and do not change a run's course.
     """
-    settings = {k: v for k, v in specification.items() if k not in ("snapshots", "archive")}
+    settings = {k: v for k, v in specification.items() if k not in ("snapshots", "archive", "keep")}
     return int(key_of([settings, number])[:16], 16) >> 1
 
 

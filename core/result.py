@@ -1,5 +1,6 @@
 """The result of a run, and the bytes in which it is stored."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -22,6 +23,11 @@ from paretolab.core.population import (
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+NO_VARIABLES = (
+    'no variables were stored, since the study has keep = "objectives"; `Lab.replay` computes '
+    "those of one run again"
+)
 
 
 class Snapshot(NamedTuple):
@@ -225,9 +231,44 @@ class Result:
         """
         arrays = unpack(data)
         evaluations, failed = arrays["counts"].tolist()
+        kind = Result if "x" in arrays else WithoutVariables
+        if kind is WithoutVariables:
+            objectives = {name[:-1]: f for name, f in arrays.items() if _letter(name) == "f"}
+            arrays |= {f"{prefix}x": np.empty((len(f), 0)) for prefix, f in objectives.items()}
         history = population_from(arrays, "history.") if "history.x" in arrays else None
         snapshots = snapshots_from(arrays)
-        return Result(population_from(arrays), evaluations, failed, snapshots, history=history)
+        return kind(population_from(arrays), evaluations, failed, snapshots, history=history)
+
+
+class WithoutVariables(Result):
+    """A result of a study with `keep = "objectives"`. In its populations, `x` has no columns."""
+
+    @property
+    def x(self) -> Matrix:
+        raise UndefinedError(NO_VARIABLES)
+
+    def choose(self, weights: Weights = None) -> Design:
+        raise UndefinedError(NO_VARIABLES)
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__().removesuffix(')')}, no variables kept)"
+
+    def to_bytes(self) -> bytes:
+        return _without_variables(super().to_bytes())
+
+
+def kept_bytes(result: Result, specification: Mapping[str, Any]) -> bytes:
+    """What the cell of this specification stores of a result."""
+    data = result.to_bytes()
+    return _without_variables(data) if "keep" in specification else data
+
+
+def _without_variables(data: bytes) -> bytes:
+    return pack({name: array for name, array in unpack(data).items() if _letter(name) != "x"})
+
+
+def _letter(name: str) -> str:
+    return name.rpartition(".")[2]
 
 
 def with_front(checkpoint: bytes, result: Result) -> bytes:

@@ -15,7 +15,7 @@ from paretolab.analysis.figures.space import Space
 from paretolab.analysis.figures.style import INK, wrapped
 from paretolab.analysis.words import heading_of, printable
 from paretolab.core.arrays import Matrix
-from paretolab.core.result import Result
+from paretolab.core.result import Result, WithoutVariables
 
 Trace = dict[str, Any]
 
@@ -87,6 +87,8 @@ def front_plot(
     """The result's points before the space's front. Each tells its variables on hover."""
     names = [heading_of(*pair) for pair in zip(space.names, space.maximize, strict=True)]
     own = {"name": "Final points", "hoverinfo": "text", "text": _descriptions(result)}
+    if isinstance(result, WithoutVariables):
+        notes = [*notes, 'No variables are shown, as the study has keep = "objectives".']
     if parallel:
         return _parallel_plot(names, result.f, own, colour, notes)
     kind, size = ("scatter", 7) if space.objectives == 2 else ("scatter3d", 3.5)
@@ -154,7 +156,7 @@ def _parallel_plot(
 
 def _descriptions(result: Result) -> list[str]:
     columns = result.names.columns(result.population)
-    count, objectives = result.x.shape[1], result.f.shape[1]
+    count, objectives = result.population.x.shape[1], result.f.shape[1]
     names = list(columns)
     more = [f"and {count - _MOST_VARIABLES:,} more"] if count > _MOST_VARIABLES else []
 

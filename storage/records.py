@@ -183,6 +183,8 @@ class StudyRecord:
     name: str
     options: Options
     instances: list[InstanceRecord]
+    sources: Mapping[str, bytes] | None = None
+    """Its file and its plugins, by relative path. None leaves the stored ones as they are."""
 
     @property
     def entries(self) -> list[EntryRecord]:

@@ -84,16 +84,19 @@ def _owner(name: str, table: str, kind: Any = Integer, **options: Any) -> Column
     return Column(name, kind, link, nullable=False, **options)
 
 
-def _keyed(name: str, *columns: Column[Any]) -> Table:
+def _keyed(name: str, *columns: Column[Any], **options: Any) -> Table:
     """A table whose rows never change and are found by the hash of their content."""
     identity = Column("id", Integer, primary_key=True)
-    return Table(name, metadata, identity, _required("key", Text, unique=True), *columns)
+    return Table(name, metadata, identity, _required("key", Text, unique=True), *columns, **options)
 
 
 # What was computed.
 
-cells = _keyed("cells", _required("specification", Data), _required("code", Data))
-fronts = _keyed("fronts", _required("data", LargeBinary))
+# Where rows can be deleted, SQLite must not give their ids to others: a process may hold them.
+cells = _keyed(
+    "cells", _required("specification", Data), _required("code", Data), sqlite_autoincrement=True
+)
+fronts = _keyed("fronts", _required("data", LargeBinary), sqlite_autoincrement=True)
 indicators = _keyed(
     "indicators",
     _required("specification", Data),
@@ -169,6 +172,17 @@ studies = Table(
     _required("priority", Integer, server_default="0"),
     # Raised by `locks.change_layout`, so that workers know when what they cached is out of date.
     _required("layout", Integer, server_default="0"),
+    sqlite_autoincrement=True,
+)
+
+# A study's file and its plugins, as last submitted. They are for readers, and never run from here.
+sources = Table(
+    "sources",
+    metadata,
+    _owner("study_id", "studies", primary_key=True),
+    # Relative, with forward slashes.
+    Column("path", Text, primary_key=True),
+    _required("data", LargeBinary),
 )
 
 # The rows of a study's table.
@@ -195,6 +209,7 @@ instances = Table(
         sqlite_where=text("look IS NOT NULL"),
         postgresql_where=text("look IS NOT NULL"),
     ),
+    sqlite_autoincrement=True,
 )
 
 # A study's indicators, resolved for each instance.

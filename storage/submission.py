@@ -41,6 +41,7 @@ from paretolab.storage.records import (
     StudyRecord,
 )
 from paretolab.storage.schema import cells, entries, instances, results, runs, statistics, studies
+from paretolab.storage.sources import save_sources
 from paretolab.storage.studies import flag_study_stale
 
 Merge = Callable[
@@ -134,7 +135,10 @@ def _write(
     place: Place | None,
 ) -> None:
     placed = place(own, samples) if place else PlacedStudy(own, [])
-    save_samples(connection, _save_layout(db, connection, placed), samples)
+    study_id = _save_layout(db, connection, placed)
+    save_samples(connection, study_id, samples)
+    if own.sources is not None:
+        save_sources(connection, study_id, own.sources)
 
 
 def _save_layout(db: Database, connection: Connection, placed: PlacedStudy) -> int:

@@ -30,7 +30,7 @@ from paretolab.core.plugins import interruption
 from paretolab.core.plugins.external import ExternalProblem
 from paretolab.core.plugins.tracebacks import error_text, users_line
 from paretolab.core.population import Population, unpack
-from paretolab.core.result import Result
+from paretolab.core.result import Result, kept_bytes
 from paretolab.core.running import checkpoint
 from paretolab.core.running.audit import UnrecordedRowsError
 from paretolab.core.running.generators import GeneratorWatch
@@ -158,9 +158,8 @@ def _run(
             if leaving:
                 return None
         result = optimizer.result()
-    computed = Computed(
-        result.to_bytes(), watch.seconds, seed, result.evaluations, result.failed_evaluations
-    )
+    data = kept_bytes(result, job.specification)
+    computed = Computed(data, watch.seconds, seed, result.evaluations, result.failed_evaluations)
     if children.may_have_caused(optimizer.evaluator.failed_at):
         return None
     return computed, usage.facts(result.population)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from paretolab.core.errors import InputError
 from paretolab.core.identity import missing_code
-from paretolab.core.result import Result
+from paretolab.core.result import Result, kept_bytes
 from paretolab.core.running.optimizer import RunLoop, closed_afterwards, one_thread
 from paretolab.core.running.setting import Setting, available_code
 from paretolab.storage.provenance import StoredRun
@@ -58,7 +58,9 @@ def replay(run: StoredRun) -> Replay:
     )
     if setting.seconds is not None:
         description += "\nIts budget is in seconds, so the seed does not fix it."
-    identical = stored.to_bytes() == repeated.to_bytes()
+    if "keep" in run.specification:
+        description += "\nIts variables were not stored, so they are not compared."
+    identical = stored.to_bytes() == kept_bytes(repeated, run.specification)
     environments = run.environment, this_environment()
     falsified = optimizer.audit.fault if optimizer.audit else ""
     return Replay(run.key, description, identical, stored, repeated, *environments, falsified)

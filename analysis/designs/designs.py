@@ -19,7 +19,7 @@ from paretolab.core.display import data_frame
 from paretolab.core.errors import InputError
 from paretolab.core.names import unused
 from paretolab.core.population import Population
-from paretolab.core.result import Result, front_in_checkpoint
+from paretolab.core.result import NO_VARIABLES, Result, front_in_checkpoint
 from paretolab.storage import samples
 from paretolab.storage.database import Database
 from paretolab.storage.layout import Entry, Instance
@@ -64,6 +64,8 @@ class Designs:
         chosen = [e for e in instance.entries.values() if not labels or e.label in labels]
         if not chosen:
             raise InputError(f"the study has no runs of {joined(labels)} on {instance.label}")
+        if any("keep" in entry.specification for entry in chosen):
+            raise InputError(f"there are no designs to show: {NO_VARIABLES}")
         most = max(entry.runs for entry in chosen)
         if run is not None and (isinstance(run, bool) or run not in range(1, most + 1)):
             raise InputError(f"should be from 1 to {most}, not {run!r}", "run")

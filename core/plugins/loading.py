@@ -5,7 +5,7 @@ import importlib.util
 import re
 import sys
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
@@ -91,6 +91,17 @@ def unload_all() -> None:
     with _lock:
         for path in list(_loaded):
             _forget(path)
+
+
+def sources_of(references: Iterable[str], used: Container[str]) -> list[Sources]:
+    """Of the loaded plugins that are named, or have a part whose "kind name" is `used`."""
+    named = {_located(reference)[0] for reference in references}
+    with _lock:
+        return [
+            plugin.sources
+            for path, plugin in sorted(_loaded.items())
+            if path in named or any(f"{part.kind} {part.name}" in used for part in plugin.parts)
+        ]
 
 
 def prepare(part: PartClass, variable: str) -> None:

@@ -11,7 +11,7 @@ from paretolab.core import limits
 from paretolab.core.algorithms.base import Algorithm, own_start_code
 from paretolab.core.arrays import Vector
 from paretolab.core.errors import InputError
-from paretolab.core.identity import Code
+from paretolab.core.identity import KEEP_CODE, Code
 from paretolab.core.operators.variation import CROSSOVERS
 from paretolab.core.parts import catalogue
 from paretolab.core.parts.part import label_of, part_from
@@ -128,7 +128,7 @@ class Setting:
     def offered_code(cls) -> dict[str, str]:
         """The additions that this installation knows, in the form of `code`."""
         settings = [f"setting {each.name}" for each in fields(cls)[_FIRST_FIELDS:]]
-        return dict.fromkeys([*settings, *combinatorial.CODE.values(), REPAIR_CODE], "1")
+        return dict.fromkeys([*settings, *combinatorial.CODE.values(), REPAIR_CODE, KEEP_CODE], "1")
 
     @classmethod
     def with_parts(cls, problem: Problem, algorithm: Algorithm, stored: Mapping[str, Any]) -> Self:

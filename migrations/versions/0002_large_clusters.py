@@ -10,6 +10,7 @@ _LARGE_ID = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 
 
 def upgrade() -> None:
+    _prepare_for_deleting_and_copying()
     for table, name in (("studies", "priority"), ("studies", "layout"), ("processes", "busy")):
         op.add_column(table, sa.Column(name, sa.Integer(), nullable=False, server_default="0"))
     op.add_column("processes", sa.Column("progress", sa.Text()))
@@ -70,3 +71,21 @@ def upgrade() -> None:
     if not is_sqlite:
         for table in ("results", "checkpoints"):
             op.execute(f"ALTER TABLE {table} ALTER COLUMN data SET STORAGE EXTERNAL")
+
+
+def _prepare_for_deleting_and_copying() -> None:
+    if op.get_bind().dialect.name == "sqlite":
+        options = {"sqlite_autoincrement": True}
+        for table in ("cells", "fronts", "studies", "instances"):
+            with op.batch_alter_table(table, recreate="always", table_kwargs=options):
+                pass
+    op.create_table(
+        "sources",
+        sa.Column("study_id", sa.Integer(), nullable=False),
+        sa.Column("path", sa.Text(), nullable=False),
+        sa.Column("data", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["study_id"], ["studies.id"], name="fk_sources_study_id", ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("study_id", "path", name="pk_sources"),
+    )

@@ -24,6 +24,7 @@ from paretolab.scheduler.study.file import (
 )
 from paretolab.scheduler.study.printed import read_printed, selected, with_printed
 from paretolab.scheduler.study.rows import blocks, expanded_instances
+from paretolab.scheduler.study.sources import gathered_sources
 from paretolab.storage.records import InstanceRecord, Options, StudyRecord
 
 log = logging.getLogger("paretolab")
@@ -31,7 +32,7 @@ log = logging.getLogger("paretolab")
 
 @dataclass(frozen=True)
 class Study:
-    """What is stored of a study, and the plugins that its file names, which never are."""
+    """What is stored of a study, and the plugins that its file names, for the local pool."""
 
     record: StudyRecord
     plugins: list[str]
@@ -74,7 +75,8 @@ def _checked(text: StudyText) -> Study:
         with located("stop_early"):
             options["looks"] = _looks(keys, len(algorithms), instances)
     options["baseline"] = _baseline(keys.baseline, algorithms)
-    return Study(StudyRecord(name, Options(**options), instances), references)
+    sources = gathered_sources(text, keys.plugins, references, instances)
+    return Study(StudyRecord(name, Options(**options), instances, sources), references)
 
 
 def _load_plugins(given: Sequence[str], folder: Path) -> list[str]:

@@ -64,6 +64,7 @@ class StudyFile(Sizes):
     variation: dict[str, Any] = Field(default_factory=dict)
     plugins: Annotated[list[str], BeforeValidator(_listed)] = Field(default_factory=list)
     published: Annotated[dict[str, Any] | None, BeforeValidator(_file_table)] = None
+    keep: Literal["all", "objectives"] = "all"
     baseline: str | None = None
     significance: float = Field(0.05, gt=0, lt=1)
     correction: Literal["none", "holm"] = "none"
@@ -103,6 +104,8 @@ class StudyText:
 
     content: Mapping[str, Any]
     path: Path | None
+    data: bytes = b""
+    """The file as it was read."""
 
     @property
     def folder(self) -> Path:
@@ -156,7 +159,8 @@ def read_study(source: StudySource) -> StudyText:
         hint = suggestion(os.fspath(source), nearby)
         raise InputError(f"{os.fspath(source)}: there is no such file or bundled study; {hint}")
     try:
-        return StudyText(_parsed(decode(read_bytes(path, limits.STUDY_FILE_BYTES))), path)
+        data = read_bytes(path, limits.STUDY_FILE_BYTES)
+        return StudyText(_parsed(decode(data)), path, data)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

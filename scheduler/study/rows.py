@@ -10,6 +10,7 @@ from typing import Any
 
 from paretolab.analysis.naming import checked_label
 from paretolab.core.errors import InputError, located, suggestion
+from paretolab.core.identity import KEEP_CODE
 from paretolab.core.indicators.scale import scaled_for
 from paretolab.core.parts import catalogue
 from paretolab.core.parts.validation import tidy_keys, validated, value_of
@@ -259,13 +260,14 @@ def _entries(
             raise InputError(
                 f"{error.cause} ({column.label} on {row.label})", *error.place
             ) from None
-        specification = setting.specification() | {"seed": file.seed}
+        specification, code = setting.specification() | {"seed": file.seed}, setting.code()
+        if file.keep != "all":
+            # Another key, so that a study which wants variables never gets these results.
+            specification["keep"], code[KEEP_CODE] = file.keep, "1"
         facts = AlgorithmFacts(
             algorithm.title or algorithm.name, algorithm.citation, algorithm.reconstruction
         )
-        entries.append(
-            EntryRecord(column.label, position, specification, setting.code(), file.runs, facts)
-        )
+        entries.append(EntryRecord(column.label, position, specification, code, file.runs, facts))
     return entries
 
 
