@@ -3,15 +3,16 @@
 import os
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 from paretolab.analysis.export import value_pages
 from paretolab.analysis.figures.space import front_of
 from paretolab.analysis.figures.style import AlgorithmStyles
 from paretolab.analysis.naming import find_indicator
 from paretolab.analysis.tables.building import build_table
-from paretolab.analysis.tables.model import Row
+from paretolab.analysis.tables.model import Row, TableData, titled
 from paretolab.analysis.tables.table import Table
 from paretolab.core.arrays import Matrix
 from paretolab.lab import DEFAULT_DATABASE, Lab
@@ -38,6 +39,13 @@ class Study:
     def styles(self) -> AlgorithmStyles:
         """The colours that the study's figures use."""
         return AlgorithmStyles(self.layout)
+
+
+class _KnownRow(NamedTuple):
+    basis: object
+    """All that the row was built from."""
+    row: Row
+    titled: Row
 
 
 class Reader(Lab):
@@ -69,8 +77,8 @@ class Reader(Lab):
 
     def live_table(
         self, name: str, indicator: str | None, baseline: str | None, statistic: str
-    ) -> tuple[Layout, Table]:
-        """The same table as from `table`. Only the rows with new results are built again."""
+    ) -> tuple[Layout, Table, TableData]:
+        """The same table as from `table`, and that table `titled`. Only new rows are made."""
         study_id = find_study(self.db, name).id
         with self.db.read() as connection:
             study = self._study(connection, study_id)
@@ -83,19 +91,23 @@ class Reader(Lab):
                 if each.id in stamps
             }
             known = self._rows_of(study.stamp, indicator, baseline, statistic)
+            kept = {key: each for key, each in known.items() if now.get(key) == each.basis}
             table = build_table(
                 connection,
                 layout,
                 indicator,
                 baseline=baseline,
                 statistic=statistic,
-                unchanged={key: row for key, (then, row) in known.items() if now.get(key) == then},
+                unchanged={key: each.row for key, each in kept.items()},
             )
+        rows = {(row.problem, row.objectives): row for row in table.rows}
+        new = [key for key in rows if key not in kept]
+        shown = titled(replace(table, rows=[rows[key] for key in new]))
+        for key, titled_row in zip(new, shown.rows, strict=True):
+            kept[key] = _KnownRow(now.get(key), rows[key], titled_row)
         known.clear()
-        for row in table.rows:
-            if (key := (row.problem, row.objectives)) in now:
-                known[key] = now[key], row
-        return layout, table
+        known.update({key: each for key, each in kept.items() if key in now})
+        return layout, table, replace(shown, rows=[kept[key].titled for key in rows])
 
     def values(self, name: str) -> Iterator[str]:
         """What `export` writes, in pieces."""
@@ -131,6 +143,6 @@ class Reader(Lab):
         return study
 
 
-def _no_rows(*_: Hashable) -> dict[tuple[str, int], tuple[object, Row]]:
-    """A table's rows, each with all that it was built from."""
+def _no_rows(*_: Hashable) -> dict[tuple[str, int], _KnownRow]:
+    """A table's rows, by problem and objectives."""
     return {}

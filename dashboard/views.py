@@ -117,7 +117,7 @@ class Views:
     def study(self, query: Query) -> str:
         """One study's progress, table and failures."""
         name, statistic = query.needed("study"), query.get("statistic", "mean")
-        layout, table = self._reader.live_table(
+        layout, table, titled = self._reader.live_table(
             name, query.get("indicator"), query.get("baseline"), statistic
         )
         size = max(1, _CELLS_A_PAGE // len(table.algorithms))
@@ -128,7 +128,7 @@ class Views:
             query=query,
             status=self._reader.status(name),
             table=table,
-            grid=grid_of(table, rows=pages.items),
+            grid=grid_of(titled, rows=pages.items),
             pages=pages,
             choices={
                 "indicator": {label: indicator_title(m.facts) for label, m in measures.items()},

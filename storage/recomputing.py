@@ -11,7 +11,6 @@ from sqlalchemy import (
     delete,
     func,
     insert,
-    literal_column,
     select,
     tuple_,
     update,
@@ -21,6 +20,7 @@ from paretolab.core.errors import InputError, suggestion
 from paretolab.storage.database import Database, Lock, chunks
 from paretolab.storage.locks import change_layout
 from paretolab.storage.pools import discard_pools
+from paretolab.storage.samples import HAS_FAILED_EVALUATIONS
 from paretolab.storage.schema import (
     checkpoints,
     entries,
@@ -34,9 +34,6 @@ from paretolab.storage.schema import (
     studies,
 )
 from paretolab.storage.studies import RELEASED, StoredStudy, reopen_failed, reopen_looks
-
-# With a bound parameter, the planner could not tell that the partial index will do.
-_HAS_FAILED_EVALUATIONS = results.c.failed_evaluations > literal_column("0")
 
 
 class FailedEvaluations(NamedTuple):
@@ -64,7 +61,7 @@ def failed_evaluations(connection: Connection, study: StoredStudy) -> FailedEval
     above = case((failed / func.nullif(made, 0) > (limit or 0.0), 1), else_=0)
     sums = func.count(), func.sum(failed), func.sum(made), func.sum(above)
     query = _own_results(study.id).with_only_columns(results.c.environment_id, *sums)
-    query = query.where(_HAS_FAILED_EVALUATIONS).group_by(results.c.environment_id)
+    query = query.where(HAS_FAILED_EVALUATIONS).group_by(results.c.environment_id)
     rows = connection.execute(query).all()
     hosts = _hosts(connection) if rows else {}
     by_host: dict[str, int] = {}
@@ -81,7 +78,7 @@ def recompute(
     """Reopen a study's failed runs, and drop those of its results that meet both conditions."""
     doubted = _own_results(study.id)
     if with_failed_evaluations:
-        doubted = doubted.where(_HAS_FAILED_EVALUATIONS)
+        doubted = doubted.where(HAS_FAILED_EVALUATIONS)
     # No submission may bring in a further study that shares the results.
     with db.write(alone=Lock.LAYOUT) as connection:
         if host is not None:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from sqlalchemy import Connection, and_, func, null, select
+from sqlalchemy import Connection, and_, func, literal_column, null, select
 
 from paretolab.core.job import RunFacts
 from paretolab.storage.database import Database
@@ -14,6 +14,9 @@ from paretolab.storage.layout import Entry
 from paretolab.storage.schema import checkpoints, entries, measures, results, runs, scores
 
 Curve = list[tuple[int, float | None]]
+
+HAS_FAILED_EVALUATIONS = results.c.failed_evaluations > literal_column("0")
+"""With a bound parameter, the planner could not tell that the partial index will do."""
 
 _POPULATIONS_A_PAGE = 10
 _MEASURED = entries.join(measures, measures.c.instance_id == entries.c.instance_id)
@@ -202,13 +205,13 @@ def _result_counts(
     connection: Connection, entry_ids: Collection[int]
 ) -> dict[int, tuple[int, int]]:
     own = and_(results.c.cell_id == entries.c.cell_id, results.c.number <= entries.c.runs)
-    rows = connection.execute(
-        select(entries.c.id, func.count(), func.sum(results.c.failed_evaluations))
-        .join_from(entries, results, own)
-        .where(entries.c.id.in_(entry_ids))
-        .group_by(entries.c.id)
-    )
-    return {entry_id: (count, int(failed or 0)) for entry_id, count, failed in rows}
+    of_entry = select(entries.c.id).join_from(entries, results, own)
+    of_entry = of_entry.where(entries.c.id.in_(entry_ids)).group_by(entries.c.id)
+    # Apart, each query reads only an index. Together they would read a page for each result.
+    counts = connection.execute(of_entry.add_columns(func.count())).all()
+    sums = of_entry.add_columns(func.sum(results.c.failed_evaluations))
+    failed: dict[int, int] = dict(connection.execute(sums.where(HAS_FAILED_EVALUATIONS)).all())
+    return {entry_id: (count, int(failed.get(entry_id, 0))) for entry_id, count in counts}
 
 
 def _failed_runs(connection: Connection, entry_ids: Collection[int]) -> dict[int, list[int]]:

@@ -168,6 +168,8 @@ class TableData:
 def titled(table: TableData) -> TableData:
     """Return the table as readers see it, with titles in place of all labels."""
     titles = table.titles
+    if list(titles) == list(titles.values()) and all(r.problem == r.title for r in table.rows):
+        return table
 
     def titled_row(row: Row) -> Row:
         cells = {titles[k]: _renamed(cell, titles[k], row.title) for k, cell in row.cells.items()}

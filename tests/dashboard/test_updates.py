@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from paretolab.analysis.tables.model import titled
 from paretolab.analysis.upkeep import refresh_statistics
 from paretolab.dashboard.reader import Reader
 from paretolab.dashboard.updates import CPU_SHARE, Updates
@@ -24,8 +25,9 @@ def test_the_live_table_always_equals_a_new_one(db, db_url):
 
         def check():
             for baseline in (None, "A" if "A" in lab.table("s").algorithms else "nsga2"):
-                _, live = reader.live_table("s", None, baseline, "mean")
+                _, live, shown = reader.live_table("s", None, baseline, "mean")
                 assert live == lab.table("s", baseline=baseline)
+                assert shown == titled(live) == titled(shown)
             return live
 
         for change in changes:
@@ -50,8 +52,9 @@ def test_the_live_table_follows_a_study_that_stops_early(db, db_url):
 
         def check():
             for baseline in ("nsga2", None):
-                _, live = reader.live_table("s", None, baseline, "mean")
+                _, live, shown = reader.live_table("s", None, baseline, "mean")
                 assert live == lab.table("s", baseline=baseline)
+                assert shown == titled(live) == titled(shown)
             return live
 
         lab.submit(STUDY | keys | {"runs": 20, "stop_early": True})
