@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 from paretolab.analysis.statistics.significance import RankSumTest, rank_sum_test
 from paretolab.analysis.statistics.summary import Summary, summarise
 from paretolab.storage.database import Connection, Database, Lock, chunks
+from paretolab.storage.pools import count_pooled_results
 from paretolab.storage.samples import read_samples
 from paretolab.storage.statistics import (
     StaleCell,
@@ -46,6 +47,7 @@ def refresh_statistics(
             taken = take_stale_flags(connection, cell_ids)
             computed = compute_statistics(connection, affected_entries(connection, taken))
             save_statistics(connection, [each.to_stored() for each in computed])
+            count_pooled_results(connection, taken)
     return False
 
 

@@ -14,9 +14,21 @@ _GATHER_ROWS = 20_000
 
 
 def renew_pools(db: Database, study_id: int | None = None) -> None:
-    """Remake stale pools. All runs are then scored again, so an open one waits to double."""
+    """Remake the pools that are stale at this moment."""
     with db.read() as connection:
         stale = pools.stale_pools(connection, study_id)
+    _remake(db, stale)
+
+
+def renew_counted_pools(db: Database, study_id: int | None = None) -> None:
+    """Remake the pools that the last round of statistics found stale. Looking costs little."""
+    with db.read() as connection:
+        stale = pools.pools_counted_stale(connection, study_id)
+    _remake(db, stale)
+
+
+def _remake(db: Database, stale: list[StalePool]) -> None:
+    """All runs are then scored again, so an open pool waits to double."""
     for pool in stale:
         if pool.settled or pool.results >= 2 * (pool.made_from or 1):
             front, members = _pooled_front(db, pool)

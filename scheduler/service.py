@@ -12,7 +12,7 @@ from functools import partial
 from paretolab.analysis.upkeep import StatisticsRounds, refresh_briefly
 from paretolab.core.errors import InputError, OutageError, OutageLog, ServiceError
 from paretolab.scheduler.feeding import Feeder, Queues
-from paretolab.scheduler.pooling import renew_pools
+from paretolab.scheduler.pooling import renew_counted_pools
 from paretolab.scheduler.stopping import take_looks
 from paretolab.storage import backlog, processes
 from paretolab.storage.database import Database
@@ -88,7 +88,7 @@ class Scheduler:
             statistics = PeriodicTask(StatisticsRounds(self._ending.is_set), 2.0, share=1.0)
         self._upkeep = {
             "renew pooled fronts": PeriodicTask(
-                partial(renew_pools, study_id=study_id), 3.0, share=0.001
+                partial(renew_counted_pools, study_id=study_id), 3.0, share=0.001
             ),
             "test whether cells can stop": PeriodicTask(
                 partial(take_looks, study_id=study_id), 1.0, 0.2 if study_id is None else 0.02

@@ -185,6 +185,9 @@ sources = Table(
     _required("data", LargeBinary),
 )
 
+POOL_LAGS = text("pooled AND coalesce(pool_size <> pool_results, true)")
+"""A query must use these very words, or SQLite passes over the index."""
+
 # The rows of a study's table.
 instances = Table(
     "instances",
@@ -200,6 +203,9 @@ instances = Table(
     _link("front_id", "fronts", nullable=True),
     # How many results the pooled front was made from; NULL when it must be made again.
     Column("pool_size", Integer),
+    # How many results it had when the stale flags of its cells were last cleared.
+    Column("pool_results", Integer),
+    Index("ix_instances_pool", "study_id", sqlite_where=POOL_LAGS, postgresql_where=POOL_LAGS),
     # In a study that stops early, the number of runs after which the row is tested next.
     Column("look", Integer),
     Index(

@@ -59,6 +59,16 @@ def upgrade() -> None:
     )
     op.create_index("ix_failed_attempts_run_id", "failed_attempts", ["run_id"])
     op.create_index("ix_failed_attempts_worker", "failed_attempts", ["worker"])
+    op.add_column("instances", sa.Column("pool_results", sa.Integer()))
+    op.execute(
+        "UPDATE instances SET pool_results = (SELECT count(*) FROM entries JOIN results "
+        "ON results.cell_id = entries.cell_id AND results.number <= entries.runs "
+        "WHERE entries.instance_id = instances.id) WHERE pooled"
+    )
+    lags = sa.text("pooled AND coalesce(pool_size <> pool_results, true)")
+    op.create_index(
+        "ix_instances_pool", "instances", ["study_id"], sqlite_where=lags, postgresql_where=lags
+    )
     is_sqlite = op.get_bind().dialect.name == "sqlite"
     now = "date_part('epoch', clock_timestamp())"
     if is_sqlite:

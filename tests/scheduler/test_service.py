@@ -33,7 +33,7 @@ def broker(redis_url):
 
 
 def test_chores_that_raise_do_not_stop_the_feeding(damaged, broker, monkeypatch, caplog):
-    monkeypatch.setattr("paretolab.scheduler.service.renew_pools", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("paretolab.scheduler.service.renew_counted_pools", lambda *_, **__: 1 / 0)
     scheduler = Scheduler(damaged[0], broker, 600)
     with scheduler.upkeep_aside(ServiceError):
         wait_until(lambda: "cannot renew pooled fronts: ZeroDivisionError" in caplog.text)
