@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from paretolab.importing.request import Maximize
     from paretolab.listing import Listed
     from paretolab.scheduler.campaign import OnProgress
+    from paretolab.scheduler.housekeeping import Copied, Pruned, Size
     from paretolab.scheduler.planning import Plan
     from paretolab.scheduler.study.file import StudySource
     from paretolab.workers.celery import Broker
@@ -132,7 +133,7 @@ class Lab:
         return write_starter(Path(file), like)
 
     def plan(self, study: "StudySource") -> "Plan":
-        """Check a study, count its runs and estimate their time. Nothing is stored.
+        """Check a study, count its runs, and estimate their time and disk. Nothing is stored.
 
         Parameters
         ----------
@@ -143,7 +144,7 @@ class Lab:
         -------
         Plan
             It has the number of `runs`, how many of them are `done`, a rough estimate of the
-            `cpu_seconds` for the others, and `notes`.
+            `cpu_seconds` and `disk_bytes` for the others, and `notes`.
 
         Examples
         --------
@@ -1092,7 +1093,111 @@ class Lab:
         """
         return is_healthy(self._db, service)
 
-    # The database
+    # Looking after data
+
+    def copy(
+        self, name: str, to: FilePath, *, new_name: str | None = None, replace: bool = False
+    ) -> "Copied":
+        """Merge a study and its results into another database. Repeating it adds what is new.
+
+        Parameters
+        ----------
+        name : str
+            The name of a stored study.
+        to : str or path
+            A SQLite file or a `postgresql://` URL. A new file gets this study and nothing else.
+        new_name : str, optional
+            The study's name in that database. The default is the same name.
+        replace : bool
+            If that database has a different study of the name, delete it in place of refusing.
+
+        Returns
+        -------
+        Copied
+            It counts the results that were `added`, those `present` already, and those of them
+            that are `different` in the target, which keeps its own. It also has `notes`.
+
+        Examples
+        --------
+        >>> lab = pl.Lab()
+        >>> study = dict(name="demo", algorithms="nsga2", problems="zdt1", runs=2, generations=5)
+        >>> status = lab.run(study, jobs=1)
+        >>> lab.copy("demo", "supplement.db").added
+        2
+        >>> [path.name for path in pl.Lab("supplement.db").sources("demo", "code")]
+        ['study.json']
+        """
+        from paretolab.scheduler.housekeeping import copy_to
+
+        with closing(Database(to)) as target:
+            return copy_to(self._db, name, target, new_name, replace)
+
+    def sources(self, name: str, folder: FilePath) -> list[Path]:
+        """Write out the study file and the plugins that were stored with a study. None is run.
+
+        Parameters
+        ----------
+        name : str
+            The name of a stored study.
+        folder : str or path
+            A new or empty folder.
+
+        Returns
+        -------
+        list of Path
+            The files that were written.
+        """
+        from paretolab.scheduler.housekeeping import write_sources
+
+        return write_sources(self._db, name, folder)
+
+    def delete(self, name: str) -> None:
+        """Delete a study without asking, and stop its runs. Its results stay until `prune`.
+
+        Parameters
+        ----------
+        name : str
+            The name of a stored study.
+
+        Examples
+        --------
+        >>> lab = pl.Lab()
+        >>> study = dict(name="demo", algorithms="nsga2", problems="zdt1", runs=2, generations=5)
+        >>> status = lab.run(study, jobs=1)
+        >>> lab.delete("demo")
+        >>> lab.size().unused_results, lab.prune().results
+        (2, 2)
+        """
+        from paretolab.storage.pruning import delete_study
+
+        delete_study(self._db, find_study(self._db, name))
+
+    def prune(self) -> "Pruned":
+        """Free what no study uses, for good, and shrink a SQLite file. Studies may be running.
+
+        Returns
+        -------
+        Pruned
+            It has the number of freed `results`, the database's `bytes_before` and `bytes_after`,
+            and `notes`.
+        """
+        from paretolab.scheduler.housekeeping import prune_database
+
+        return prune_database(self._db)
+
+    def size(self) -> "Size":
+        """Tell how much disk the database takes, and what for.
+
+        Returns
+        -------
+        Size
+            It has the database's `bytes`, its `unused_results` with their `unused_bytes`, and
+            `studies`. Each of those has its `name`, its number of `results`, their `bytes`, and
+            the `unshared_bytes` that no other study uses.
+        """
+        from paretolab.scheduler.housekeeping import database_size
+
+        return database_size(self._db)
 
     def upgrade(self) -> str:
         """Bring the database's schema up to date. Stop a cluster's services first.

@@ -75,7 +75,7 @@ def _ending_at_users_line() -> Iterator[None]:
 
 @app.command()
 def plan(study: Study, db: Db = None, broker: BrokerUrl = None) -> None:
-    """Check a study, count its runs and estimate its time."""
+    """Check a study, count its runs and estimate its time and disk."""
     print(open_lab(db, broker).plan(study))
 
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from paretolab.cli import campaigns, catalogue, files, papers, results, services
+from paretolab.cli import campaigns, catalogue, data, files, papers, results, services
 from paretolab.core.errors import InputError, ParetolabError
 
 _SECTIONS = {
@@ -18,7 +18,8 @@ _SECTIONS = {
     "Run it": "run status failures dashboard pause resume cancel retry replay",
     "Read its results": "table plot designs report export",
     "Other tools and papers": "import measure compare reproduce",
-    "Cluster and database": "submit scheduler worker flower health db",
+    "Cluster": "submit scheduler worker flower health",
+    "Look after data": "copy sources delete db",
 }
 
 
@@ -45,7 +46,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _group in (campaigns, results, files, papers, services, catalogue):
+for _group in (campaigns, results, files, papers, services, data, catalogue):
     app.add_typer(_group.app)
 
 

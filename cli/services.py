@@ -1,4 +1,4 @@
-"""The cluster's services, the dashboard, and the database's upkeep."""
+"""The cluster's services and the dashboard."""
 
 from typing import Annotated
 
@@ -9,8 +9,6 @@ from paretolab.cli.common import BrokerUrl, Db, Jobs, Lease, Plugins, open_lab
 Address = Annotated[str, typer.Option(help="Any but loopback needs a login.")]
 
 app = typer.Typer()
-database = typer.Typer(help="Look after the database.", no_args_is_help=True)
-app.add_typer(database, name="db")
 
 
 @app.command()
@@ -86,9 +84,3 @@ def health(
     healthy = open_lab(db).health(service)
     print(f"a {service} is at work here" if healthy else f"no {service} was heard from here lately")
     raise typer.Exit(0 if healthy else 1)
-
-
-@database.command()
-def upgrade(db: Db = None, broker: BrokerUrl = None) -> None:
-    """Bring the schema up to date. Stop the services first."""
-    print(f"the database has the current schema, {open_lab(db, broker).upgrade()}")

@@ -24,7 +24,13 @@ from paretolab.scheduler.stopping import take_looks
 from paretolab.storage import backlog, pools, progress, stopping
 from paretolab.storage.database import Database
 from paretolab.storage.processes import Process
-from paretolab.storage.studies import StoredStudy, all_studies, find_study, retry_failed
+from paretolab.storage.studies import (
+    StoredStudy,
+    all_studies,
+    as_it_is_now,
+    find_study,
+    retry_failed,
+)
 from paretolab.storage.submission import renew_study, save_study
 from paretolab.workers.local_pool import local_pool, reclaim_from_dead_pools
 from paretolab.workers.messages import Setup
@@ -209,7 +215,7 @@ def _follow(
 
     def look() -> None:
         nonlocal cancelled
-        current = find_study(db, study.name)
+        current = as_it_is_now(db, study)
         cancelled = current.state == "cancelled"
         if on_progress is not None:
             on_progress(study_status(db, current))
@@ -221,6 +227,8 @@ def _follow(
             try:
                 look_if_due()
                 if cancelled or _settle(db, study):
+                    # A deleted study has no open runs either.
+                    as_it_is_now(db, study)
                     return
             except OutageError as error:
                 scheduler.log_outage(error)

@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from statistics import fmean
@@ -23,6 +23,7 @@ from paretolab.scheduler.words import plan_text
 from paretolab.storage.database import Database
 from paretolab.storage.layout import read_layout
 from paretolab.storage.records import EntryRecord, InstanceRecord, StudyRecord
+from paretolab.storage.sizes import run_bytes
 from paretolab.storage.stopping import CellSize
 from paretolab.storage.submission import stored_progress, unchanged_id
 from paretolab.workers.local_pool import job_count
@@ -32,6 +33,7 @@ _Cell = tuple[InstanceRecord, EntryRecord]
 _TRIALS_PER_ALGORITHM = 6
 _TRIAL_GENERATIONS = 10
 _LARGEST_TRIAL_POPULATION = 2000
+_ARRAY_BYTES = 168
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,8 @@ class Plan:
     notes: list[str]
     early_stopping: EarlyStopping | None = None
     """With `stop_early`. The runs and the time are then the most that the rule may ask for."""
+    disk_bytes: int = 0
+    """A rough estimate of what the runs that are left add to this database."""
 
     def __repr__(self) -> str:
         return plan_text(self, job_count(None))
@@ -87,6 +91,7 @@ def plan_study(db: Database, study: StudyRecord) -> Plan:
         unestimated,
         [*replacement_notes(db, study), *_notes(study)],
         early,
+        round(sum(_disk_bytes(db, instance, stored) for instance in study.instances)),
     )
 
 
@@ -114,6 +119,25 @@ def _as_far_as_stopped(db: Database, study: StudyRecord) -> tuple[StudyRecord, E
         for row in study.instances
     ]
     return replace(study, instances=rows), EarlyStopping.of_layout(layout)
+
+
+def _disk_bytes(
+    db: Database, instance: InstanceRecord, stored: Mapping[str, tuple[int, float]]
+) -> float:
+    """From the sizes alone. Each array of a packed result has a header, and a name."""
+    problem = part_from("problem", instance.facts.specification or {})
+    total = 0.0
+    for entry in instance.entries:
+        given = entry.specification
+        widths = [problem.objectives, problem.constraints]
+        widths += [] if "keep" in given else [problem.variables]
+        rows = [given["population"]] * (1 + given["snapshots"])
+        if given.get("archive") and "seconds" not in given:
+            rows.append(given["evaluations"])
+        result = 8 * sum(rows) * sum(widths) + _ARRAY_BYTES * (3 + len(rows) * len(widths))
+        left = entry.runs - stored.get(entry.cell_key, (0, 0.0))[0]
+        total += left * run_bytes(db.is_sqlite, result, len(instance.measures), given["snapshots"])
+    return total
 
 
 def _can_try(instance: InstanceRecord, entry: EntryRecord) -> bool:
@@ -165,6 +189,8 @@ def _notes(study: StudyRecord) -> list[str]:
     ]
     if pooled := dict.fromkeys(each.label for each in study.instances if each.pooled):
         notes.append(f"{', '.join(pooled)}: no front is known, so the study's pooled front is used")
+    if any({"archive", "seconds"} <= each.specification.keys() for each in study.entries):
+        notes.append("the disk leaves out the history of runs whose budget is in seconds")
     if rebuilt := dict.fromkeys(each.label for each in study.entries if each.facts.reconstruction):
         notes.append(f"{', '.join(rebuilt)}: a reconstruction, not its authors' algorithm")
     if moving := dict.fromkeys(each.label for each in study.instances if _box_moves(each)):

@@ -27,6 +27,14 @@ def duration(seconds: float) -> str:
     return f"{max(seconds, 1):.0f} s"
 
 
+def disk_size(count: float) -> str:
+    """A number of bytes, in the one decimal unit that suits it."""
+    for unit, size in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6), ("kB", 1e3)):
+        if count >= size:
+            return f"{count / size:.{0 if count >= 10 * size else 1}f} {unit}"
+    return counted(round(count), "byte")
+
+
 def progress_line(status: "Status") -> str:
     """The counts that are not zero, the rate and the time left."""
     runs = status.runs
@@ -141,6 +149,8 @@ def plan_text(plan: "Plan", cores: int) -> str:
             f"  time: not known for {counted(plan.unestimated, 'run')}, until some are done"
         )
     lines += _stopping_lines(plan.early_stopping)
+    if plan.disk_bytes:
+        lines.append(f"  disk: roughly {disk_size(plan.disk_bytes)} more")
     lines += [f"  note: {note}" for note in plan.notes]
     return "\n".join(map(printable, lines))
 

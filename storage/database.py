@@ -18,7 +18,7 @@ from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 from paretolab.core.errors import InputError, OutageError, ServiceError
 from paretolab.storage import engines, versions
 from paretolab.storage.engines import database_url, engine_for, shown
-from paretolab.storage.schema import Now
+from paretolab.storage.schema import Now, metadata
 from paretolab.storage.termination import unwinding_on_termination
 
 log = logging.getLogger("paretolab")
@@ -156,6 +156,20 @@ class Database:
             finally:
                 connection.invalidate()
         return versions.CURRENT
+
+    def vacuum(self) -> None:
+        """Rewrite a file without its empty pages, or let PostgreSQL reuse those of our tables."""
+        # An empty transaction refuses a database that must not be written.
+        with self.write():
+            pass
+        with self._connection() as connection:
+            if self.is_sqlite:
+                connection.exec_driver_sql("VACUUM")
+                self._written = True
+                return
+            # It cannot stand in a transaction. Claims and commits go on beside it.
+            statement = f"{connection.info['vacuum']} {', '.join(metadata.tables)}"
+            connection.execution_options(isolation_level="AUTOCOMMIT").exec_driver_sql(statement)
 
     @contextmanager
     def with_own_connection(self) -> Iterator["Database"]:

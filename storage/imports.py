@@ -121,6 +121,15 @@ def save_points(connection: Connection, points: Mapping[str, bytes]) -> None:
     keyed_ids(connection, imported_points, {key: {"data": data} for key, data in points.items()})
 
 
+def point_keys(connection: Connection, study_id: int | None = None) -> set[str]:
+    """The keys of the points that were imported into one study, or into any."""
+    query = select(imports.c.facts).execution_options(yield_per=20)
+    if study_id is not None:
+        query = query.where(imports.c.study_id == study_id)
+    series = (each for facts in connection.scalars(query) for each in facts["series"])
+    return {item[0] for each in series if each["indicator"] is None for item in each["items"]}
+
+
 def fill_cells(
     connection: Connection, instance_ids: Sequence[int], contents: Sequence[CellContent]
 ) -> None:

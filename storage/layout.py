@@ -6,9 +6,11 @@ from typing import Any, Literal
 
 from sqlalchemy import Connection, select
 
+from paretolab.core.errors import ServiceError
 from paretolab.storage.pools import stale_pools
 from paretolab.storage.records import AlgorithmFacts, MeasureRecord, Options, ProblemFacts
 from paretolab.storage.schema import cells, entries, fronts, instances, measures, runs, studies
+from paretolab.storage.studies import DeletedError
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,9 @@ class Layout:
 
 def read_layout(connection: Connection, study_id: int) -> Layout:
     """The study's layout, with no result read."""
-    study = connection.execute(select(studies).where(studies.c.id == study_id)).one()
+    study = connection.execute(select(studies).where(studies.c.id == study_id)).first()
+    if study is None:
+        raise DeletedError
     options = Options.from_stored(study.options)
     columns, entries_of = _entries(connection, study_id)
     measures_of = _measures(connection, study_id)
@@ -117,7 +121,9 @@ def baseline_label(connection: Connection, study_id: int, options: Options) -> s
 
 def read_stored_front(connection: Connection, front_id: int) -> bytes:
     """The packed points `f` of a front file or a pool, in the user's sign."""
-    data: bytes = connection.scalars(select(fronts.c.data).where(fronts.c.id == front_id)).one()
+    data: bytes | None = connection.scalar(select(fronts.c.data).where(fronts.c.id == front_id))
+    if data is None:
+        raise ServiceError("the study's front was replaced and pruned meanwhile; try again")
     return data
 
 

@@ -18,10 +18,15 @@ def change_layout(connection: Connection, study_id: int) -> None:
 
     Its workers then read it anew, and check which of their runs are still wanted.
     """
-    if connection.dialect.name != "sqlite":
-        connection.execute(select(func.pg_advisory_xact_lock(_STUDIES, study_id)))
+    have_alone(connection, study_id)
     this = update(studies).where(studies.c.id == study_id)
     connection.execute(this.values(layout=studies.c.layout + 1))
+
+
+def have_alone(connection: Connection, study_id: int) -> None:
+    """Only the waiting of `change_layout`, for a study whose row is about to go."""
+    if connection.dialect.name != "sqlite":
+        connection.execute(select(func.pg_advisory_xact_lock(_STUDIES, study_id)))
 
 
 def keep_layout(connection: Connection, study_id: int) -> None:

@@ -49,6 +49,8 @@ def postgres_engine(url: URL) -> Engine:
         marker = secrets.randbits(31)
         # Nobody waits for this lock. It lets us find our server process, even behind a pooler.
         record.info["marking"] = f"SELECT pg_advisory_xact_lock_shared({_MARKERS}, {marker})"
+        # VACUUM cannot stand in a transaction, so it is found by its text.
+        record.info["vacuum"] = _vacuum(marker)
         connection.is_server_at_work = partial(_is_at_work, reconnect, marker)
         return connection
 
@@ -93,12 +95,16 @@ class _WatchedConnection(psycopg.Connection[Any]):
             return end.value
 
 
+def _vacuum(marker: int) -> str:
+    return f"VACUUM /* {marker} */ (ANALYZE)"
+
+
 def _is_at_work(connect: Callable[[], _WatchedConnection], marker: int) -> bool:
     """Ask over a new connection: a long statement, or a wait for a lock, is silent too."""
     query = (
-        "SELECT 1 FROM pg_locks JOIN pg_stat_activity USING (pid) WHERE locktype = 'advisory' "
-        f"AND (classid, objid, objsubid) = ({_MARKERS}, {marker}, 2) "
-        "AND wait_event_type IS DISTINCT FROM 'Client'"
+        "SELECT 1 FROM pg_stat_activity WHERE wait_event_type IS DISTINCT FROM 'Client' "
+        f"AND (starts_with(query, '{_vacuum(marker)}') OR pid IN (SELECT pid FROM pg_locks "
+        f"WHERE locktype = 'advisory' AND (classid, objid, objsubid) = ({_MARKERS}, {marker}, 2)))"
     )
     try:
         with connect() as connection:

@@ -19,4 +19,4 @@ def save_sources(connection: Connection, study_id: int, files: Mapping[str, byte
 def read_sources(connection: Connection, study_id: int) -> dict[str, bytes]:
     """By relative path. A study of the first release has none, nor has one of imports alone."""
     query = select(sources.c.path, sources.c.data).where(sources.c.study_id == study_id)
-    return dict(sorted(connection.execute(query).tuples()))
+    return dict(sorted(connection.execute(query).all()))

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from sqlalchemy import Connection, Row, Select, case, delete, insert, select, update
 
-from paretolab.core.errors import InputError, suggestion
+from paretolab.core.errors import InputError, ServiceError, suggestion
 from paretolab.storage.database import Database
 from paretolab.storage.locks import change_layout
 from paretolab.storage.records import Options
@@ -28,6 +28,13 @@ RELEASED: dict[str, Any] = {"token": None, "holder": None, "renewed_at": None}
 TRIAL_RUNS = 3
 NOT_STARTED = f"it was not started, because the first {TRIAL_RUNS} runs of its cell failed"
 """The error of a run that was passed over."""
+
+
+class DeletedError(ServiceError):
+    """A study has gone since it was found."""
+
+    def __init__(self, name: str | None = None) -> None:
+        super().__init__(f"the study {f'{name!r} ' if name else ''}was deleted meanwhile")
 
 
 @dataclass(frozen=True)
@@ -58,6 +65,15 @@ def find_study(db: Database, name: str) -> StoredStudy:
         hint = f"; {suggestion(name, known)}" if known else ", which holds none yet"
         raise InputError(f"there is no study {name!r} in {db}{hint}")
     return known[name]
+
+
+def as_it_is_now(db: Database, study: StoredStudy) -> StoredStudy:
+    """The same study, and not a later one of its name."""
+    with db.read() as connection:
+        row = connection.execute(select(studies).where(studies.c.id == study.id)).first()
+    if row is None:
+        raise DeletedError(study.name)
+    return _stored(row)
 
 
 def set_state(db: Database, study: StoredStudy, state: StudyState) -> None:

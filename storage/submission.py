@@ -42,7 +42,7 @@ from paretolab.storage.records import (
 )
 from paretolab.storage.schema import cells, entries, instances, results, runs, statistics, studies
 from paretolab.storage.sources import save_sources
-from paretolab.storage.studies import flag_study_stale
+from paretolab.storage.studies import DeletedError, flag_study_stale
 
 Merge = Callable[
     [StudyRecord, list[ImportedSample]], tuple[list[ImportedSample], Mapping[str, bytes]]
@@ -66,6 +66,8 @@ def save_study(db: Database, study: StudyRecord, place: Place | None = None) -> 
 def renew_study(db: Database, name: str, place: Place) -> None:
     """Lay out a stored study again, and make it active."""
     with _changing(db, name) as connection:
+        if connection.scalar(select(studies.c.id).where(studies.c.name == name)) is None:
+            raise DeletedError(name)
         _activate(db, connection, name)
         _write(db, connection, own_part(connection, name), stored_samples(connection, name), place)
 

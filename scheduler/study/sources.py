@@ -1,13 +1,11 @@
-"""A study's file and plugins: gathering them for storage, and writing them out again."""
+"""Gathering a study's file and plugins, to be stored with it."""
 
 import json
 import os
 from collections.abc import Mapping, Sequence
-from pathlib import Path, PurePosixPath, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
-from paretolab.analysis.outputs import FilePath, output_folder, write_output
-from paretolab.core.errors import InputError
 from paretolab.core.plugins.loading import sources_of
 from paretolab.core.plugins.sources import Sources, is_library_file
 from paretolab.scheduler.study.file import StudyText
@@ -39,27 +37,11 @@ def gathered_sources(
     return {path.as_posix(): data for path, data in files.items()}
 
 
-def write_sources(files: Mapping[str, bytes], folder: FilePath) -> list[Path]:
-    """Write into an empty folder, and never outside it: the database may be a stranger's."""
-    for path in files:
-        if not _stays_inside(path):
-            raise InputError(f"the stored path {path!r} is not a plain one, so nothing was written")
-    place = output_folder(folder)
-    if any(place.iterdir()):
-        raise InputError(f"{place} is not empty; name a new folder, so that no file is replaced")
-    return [write_output(place.absolute() / path, data) for path, data in files.items()]
-
-
 def _root(plugin: Sources) -> Path:
     """The folder from which its modules' names start."""
     main = plugin.modules[plugin.main].path
     in_package = main.name == "__init__.py" and plugin.main.split(".")[-1] == main.parent.name
     return main.parents[plugin.main.count(".") + in_package]
-
-
-def _stays_inside(path: str) -> bool:
-    forms = PurePosixPath(path), PureWindowsPath(path)
-    return "\0" not in path and all(f.parts and not f.anchor and ".." not in f.parts for f in forms)
 
 
 def _json(content: Mapping[str, Any]) -> bytes:
