@@ -144,7 +144,8 @@ class Lab:
         -------
         Plan
             It has the number of `runs`, how many of them are `done`, a rough estimate of the
-            `cpu_seconds` and `disk_bytes` for the others, and `notes`.
+            `cpu_seconds` and `disk_bytes` for the others, and `notes`. With `stop_early`, these are
+            the most that may be needed, and `early_stopping` has the `rule`.
 
         Examples
         --------
@@ -280,7 +281,8 @@ class Lab:
             the `seconds_left`, the `workers`, the first hundred `failures`, and `notes` on what
             holds the study up and on failed evaluations.
             `progress` lists the long runs, each with its `evaluations`,
-            `budget` and `seconds_left`.
+            `budget` and `seconds_left`. With `stop_early`, `early_stopping` has the `rule` and the
+            `saved_runs`.
         """
         return study_status(self._db, find_study(self._db, name))
 
