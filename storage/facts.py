@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import fields
 
-from sqlalchemy import Connection, Select, func, select
+from sqlalchemy import Connection, Select, func, select, true
 
 from paretolab.core.job import Finished, RunFacts
 from paretolab.storage.database import insert_new, keyed_ids
@@ -39,13 +39,15 @@ def read_facts(
 ) -> dict[int, list[tuple[RunFacts, int]]]:
     """For each entry, the distinct facts of its runs, each with its number of runs."""
     own = (run_facts.c.cell_id == entries.c.cell_id) & (run_facts.c.number <= entries.c.runs)
+    counted = select(run_facts.c.facts, func.count()).where(own).group_by(run_facts.c.facts)
+    if connection.dialect.name == "sqlite":
+        query = counted.add_columns(entries.c.id).group_by(entries.c.id)
+    else:
+        # For a join, PostgreSQL may scan the whole table.
+        each_entry = counted.lateral()
+        query = select(each_entry, entries.c.id).join_from(entries, each_entry, true())
     found = defaultdict(list)
-    for entry_id, stored, count in connection.execute(
-        select(entries.c.id, run_facts.c.facts, func.count())
-        .join_from(entries, run_facts, own)
-        .where(entries.c.id.in_(entry_ids))
-        .group_by(entries.c.id, run_facts.c.facts)
-    ):
+    for stored, count, entry_id in connection.execute(query.where(entries.c.id.in_(entry_ids))):
         # A newer release's facts are passed over.
         known = {each.name: stored[each.name] for each in fields(RunFacts) if each.name in stored}
         found[entry_id].append((RunFacts(**known), count))

@@ -4,7 +4,18 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, case, func, insert, select, update
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Integer,
+    Select,
+    case,
+    cast,
+    func,
+    insert,
+    select,
+    update,
+)
 
 from paretolab.core.identity import key_of
 from paretolab.storage.database import Database
@@ -25,9 +36,14 @@ from paretolab.storage.schema import (
 
 _OWN_RESULTS = (results.c.cell_id == entries.c.cell_id) & (results.c.number <= entries.c.runs)
 _OWN_ENTRIES = entries.c.instance_id == instances.c.id
+# Counted cell by cell, since for a join PostgreSQL may scan all results.
+_IN_CELL = select(func.count()).select_from(results).where(_OWN_RESULTS).scalar_subquery()
 _RESULTS = (
-    select(func.count()).join_from(entries, results, _OWN_RESULTS).where(_OWN_ENTRIES)
-).scalar_subquery()
+    select(cast(func.coalesce(func.sum(_IN_CELL), 0), Integer))
+    .select_from(entries)
+    .where(_OWN_ENTRIES)
+    .scalar_subquery()
+)
 _PAGE = 50
 
 

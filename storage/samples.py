@@ -3,9 +3,12 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import groupby
+from operator import itemgetter
 from typing import Literal, NamedTuple
 
-from sqlalchemy import Connection, and_, func, literal_column, null, select
+from sqlalchemy import ColumnElement, Connection, and_, func, literal_column, null, select, true
 
 from paretolab.core.job import RunFacts
 from paretolab.storage.database import Database
@@ -35,6 +38,10 @@ class StoredScore(NamedTuple):
     """None where it is undefined, and the note says why."""
     standard_error: float | None
     note: str
+
+
+# Unlike the class itself, it runs no Python code for a score.
+_as_score = partial(tuple.__new__, StoredScore)
 
 
 class StoredResult(NamedTuple):
@@ -86,15 +93,11 @@ def read_samples(
             set(failed[entry_id]),
             facts=run_facts[entry_id],
         )
-    for entry_id, label, *score in connection.execute(
-        select(entries.c.id, measures.c.label, *scores.c[*StoredScore._fields])
-        .select_from(_MEASURED.join(scores, _OWN_SCORES))
-        .where(wanted)
-        .order_by(scores.c.number)
-    ).all():
+    for entry_id, label, found in _scores(connection, wanted):
         sample = samples[entry_id][label]
-        sample.scores.append(StoredScore(*score))
-        sample.failed.discard(score[0])
+        sample.scores = found
+        if sample.failed:
+            sample.failed -= {score.number for score in found}
     return samples
 
 
@@ -201,22 +204,49 @@ def pages(entry: Entry, size: int) -> Iterator[range]:
     return (numbers[start : start + size] for start in range(0, entry.runs, size))
 
 
+def _scores(
+    connection: Connection, wanted: ColumnElement[bool]
+) -> Iterator[tuple[int, str, list[StoredScore]]]:
+    """The scores of each wanted entry and measure, by number."""
+    columns = scores.c[*StoredScore._fields]
+    query = select(entries.c.id, measures.c.label).where(wanted)
+    if connection.dialect.name == "sqlite":
+        query = query.add_columns(*columns).select_from(_MEASURED.join(scores, _OWN_SCORES))
+        rows = connection.execute(query.order_by(entries.c.id, measures.c.label, scores.c.number))
+        for (entry_id, label), own in groupby(rows.all(), itemgetter(0, 1)):
+            yield entry_id, label, [_as_score(row[2:]) for row in own]
+        return
+    # A row for each sample costs a fraction of one for each score, and never scans the table.
+    arrays = select(*map(func.array_agg, columns)).where(_OWN_SCORES).lateral()
+    query = query.add_columns(arrays).select_from(_MEASURED.join(arrays, true()))
+    for entry_id, label, *fields in connection.execute(query).all():
+        if fields[0] is not None:
+            yield (
+                entry_id,
+                label,
+                sorted(map(_as_score, zip(*fields, strict=True)), key=itemgetter(0)),
+            )
+
+
 def _result_counts(
     connection: Connection, entry_ids: Collection[int]
 ) -> dict[int, tuple[int, int]]:
     own = and_(results.c.cell_id == entries.c.cell_id, results.c.number <= entries.c.runs)
-    of_entry = select(entries.c.id).join_from(entries, results, own)
-    of_entry = of_entry.where(entries.c.id.in_(entry_ids)).group_by(entries.c.id)
-    # Apart, each query reads only an index. Together they would read a page for each result.
-    counts = connection.execute(of_entry.add_columns(func.count())).all()
-    sums = of_entry.add_columns(func.sum(results.c.failed_evaluations))
-    failed: dict[int, int] = dict(connection.execute(sums.where(HAS_FAILED_EVALUATIONS)).all())
-    return {entry_id: (count, int(failed.get(entry_id, 0))) for entry_id, count in counts}
+    # Apart, each subquery reads only an index. Together they would read a page for each result.
+    count = select(func.count()).select_from(results).where(own)
+    failed = select(func.sum(results.c.failed_evaluations)).where(own, HAS_FAILED_EVALUATIONS)
+    query = select(entries.c.id, count.scalar_subquery(), failed.scalar_subquery())
+    rows = connection.execute(query.where(entries.c.id.in_(entry_ids)))
+    return {entry_id: (stored, int(evaluations or 0)) for entry_id, stored, evaluations in rows}
 
 
 def _failed_runs(connection: Connection, entry_ids: Collection[int]) -> dict[int, list[int]]:
     failed = defaultdict(list)
-    query = select(runs.c.entry_id, runs.c.number).where(runs.c.entry_id.in_(entry_ids))
+    # Naming the studies lets the database read their failed runs alone.
+    study_ids = select(entries.c.study_id).where(entries.c.id.in_(entry_ids)).distinct()
+    query = select(runs.c.entry_id, runs.c.number).where(
+        runs.c.study_id.in_(connection.scalars(study_ids).all()), runs.c.entry_id.in_(entry_ids)
+    )
     for entry_id, number in connection.execute(query.where(runs.c.state == "failed")):
         failed[entry_id].append(number)
     return failed

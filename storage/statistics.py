@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, delete, func, insert, select
+from sqlalchemy import ColumnElement, Connection, delete, func, select
 
+from paretolab.core.identity import canonical
 from paretolab.storage.database import chunks
 from paretolab.storage.layout import baseline_label
 from paretolab.storage.locks import kept_layouts
@@ -18,6 +19,11 @@ _AGE = select(Now() - stale_flags.c.flagged_at).limit(1)
 _FLAG_AGES = select(
     _AGE.order_by(stale_flags.c.id).scalar_subquery(),
     _AGE.order_by(stale_flags.c.id.desc()).scalar_subquery(),
+)
+_SAVE = (
+    "INSERT INTO statistics (entry_id, measure, summary, comparison) {} "
+    "ON CONFLICT (entry_id, measure) "
+    "DO UPDATE SET summary = excluded.summary, comparison = excluded.comparison"
 )
 
 
@@ -61,16 +67,17 @@ def take_stale_flags(connection: Connection, cell_ids: Collection[int]) -> Colum
     The caller must do that in the same transaction. A cell of a study that is being changed keeps
     its flags.
     """
-    # Flags are read first, so a result or a change that is missed below leaves its flag behind.
-    own = select(*stale_flags.c["id", "cell_id"]).where(stale_flags.c.cell_id.in_(cell_ids))
-    flags = connection.execute(own).all()
-    taken = {cell_id for _, cell_id in flags}
-    users = select(*entries.c["cell_id", "study_id"]).where(entries.c.cell_id.in_(taken))
-    used = connection.execute(users).all()
-    kept = kept_layouts(connection, {study_id for _, study_id in used})
-    taken -= {cell_id for cell_id, study_id in used if study_id not in kept}
-    for some in chunks([flag_id for flag_id, cell_id in flags if cell_id in taken]):
-        connection.execute(delete(stale_flags).where(stale_flags.c.id.in_(some)))
+    users = select(entries.c.study_id).where(entries.c.cell_id.in_(cell_ids)).distinct()
+    kept = kept_layouts(connection, connection.scalars(users).all())
+    # One statement sees a study's new entries together with the flags that came with them.
+    unkept = select(entries.c.cell_id).where(
+        entries.c.cell_id.in_(cell_ids), entries.c.study_id.not_in(kept)
+    )
+    free = stale_flags.c.cell_id.in_(cell_ids), stale_flags.c.cell_id.not_in(unkept)
+    # Scores are read after this, so a result that is missed leaves its flag behind.
+    taken = set(
+        connection.scalars(delete(stale_flags).where(*free).returning(stale_flags.c.cell_id))
+    )
     return entries.c.cell_id.in_(taken) & _STUDY_UNINDEXED.in_(kept)
 
 
@@ -120,11 +127,18 @@ def affected_entries(connection: Connection, stale: ColumnElement[bool]) -> dict
 
 
 def save_statistics(connection: Connection, computed: Sequence[StoredStatistics]) -> None:
-    """Replace all statistics of the entries that occur."""
-    for some in chunks(sorted({each.entry_id for each in computed})):
-        connection.execute(delete(statistics).where(statistics.c.entry_id.in_(some)))
-    for added in chunks(computed):
-        connection.execute(insert(statistics), [each._asdict() for each in added])
+    """Store them in place of the old ones. Those of a dropped measure go when the study changes."""
+    rows = [
+        (entry_id, measure, canonical(summary), comparison and canonical(comparison))
+        for entry_id, measure, summary, comparison in computed
+    ]
+    if not rows:
+        return
+    if connection.dialect.name == "sqlite":
+        connection.exec_driver_sql(_SAVE.format("VALUES (?, ?, ?, ?)"), rows)
+    else:
+        arrays = "SELECT * FROM unnest(%b::integer[], %b::text[], %b::text[], %b::text[])"
+        connection.exec_driver_sql(_SAVE.format(arrays), tuple(map(list, zip(*rows, strict=True))))
 
 
 def read_statistics(

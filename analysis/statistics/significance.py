@@ -1,7 +1,7 @@
 """Significance tests: the rank-sum test, Holm's correction, and Friedman's test over problems."""
 
 import math
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -36,10 +36,13 @@ def rank_sum_test(
     m, n = len(values), len(baseline)
     if not m or not n:
         return None
-    ordered = sorted(baseline)
-    above = sum(bisect_left(ordered, each) + bisect_right(ordered, each) for each in values) / 2
+    own, theirs = np.sort(values), np.sort(baseline)
+    above = int((theirs.searchsorted(own, "left") + theirs.searchsorted(own, "right")).sum()) / 2
     below = m * n - above
-    ties = sum(count**3 - count for count in Counter([*values, *baseline]).values())
+    pooled = [*values, *baseline]
+    ties = 0
+    if len(set(pooled)) < m + n:
+        ties = sum(count**3 - count for count in Counter(pooled).values() if count > 1)
     better = above if direction == "max" else below
     return RankSumTest(_p_value(min(above, below), m, n, ties), better / (m * n))
 

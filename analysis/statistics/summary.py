@@ -5,6 +5,7 @@ import statistics
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import chain
 from typing import Literal
 
@@ -55,7 +56,7 @@ class Summary(Stored):
 def summarise(sample: Sample) -> Summary:
     """Summarise a sample. The mean is rounded only once, so equal values have no deviation."""
     values = sorted(sample.values)
-    mean = statistics.mean(values) if values else None
+    mean = _mean(values) if values else None
     errors = (each.standard_error for each in sample.scores if each.standard_error is not None)
     recorded = sum(count for _, count in sample.facts)
     members = [facts.members for facts, _ in sample.facts]
@@ -92,10 +93,22 @@ def quantile(ordered: Sequence[float], share: float) -> float:
     return low if low == high else low * (1 - beyond) + high * beyond
 
 
+def _mean(values: Sequence[float]) -> float:
+    """What `statistics.mean` gives, from the few floats whose sum is exactly that of the values."""
+    rest, total = list(values), Fraction()
+    try:
+        while part := math.fsum(rest):
+            total += Fraction(part)
+            rest.append(-part)
+    except (OverflowError, ValueError):
+        return statistics.mean(values)
+    return float(total / len(values))
+
+
 def _deviation(values: Sequence[float], mean: float | None) -> float | None:
     if mean is None or len(values) < 2:
         return None
-    deviation = math.hypot(*(each - mean for each in values)) / math.sqrt(len(values) - 1)
+    deviation = math.hypot(*[each - mean for each in values]) / math.sqrt(len(values) - 1)
     return deviation if math.isfinite(deviation) else None
 
 
@@ -109,7 +122,7 @@ def _remark(score: StoredScore) -> str:
 
 
 def _note_counts(notes: Sequence[str]) -> dict[str, int]:
-    return dict(sorted(Counter(notes).items()))
+    return dict(sorted(Counter(notes).items())) if notes else {}
 
 
 def bootstrap_interval(

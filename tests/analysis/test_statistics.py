@@ -1,10 +1,13 @@
 """The statistics, against SciPy, NumPy, scikit-posthocs and their definitions."""
 
 import itertools
+from fractions import Fraction
 
 import numpy as np
 import pytest
 import scikit_posthocs as posthocs
+from hypothesis import example, given
+from hypothesis import strategies as st
 from scipy import stats
 
 from paretolab.analysis.statistics.significance import (
@@ -124,3 +127,13 @@ def test_all_equal_means_no_difference():
     assert set(found.mean_ranks.values()) == {2}
     assert {*found.nemenyi["0"].values(), *found.against_baseline.values()} == {1}
     assert (posthocs.posthoc_nemenyi_friedman(np.ones((6, 3))).to_numpy() == 1).all()
+
+
+@given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1))
+@example([1e308, 1e308, -1e308])
+@example([1e16, 1.0, 1e-16, -1e16, 5e-324])
+@example([0.1] * 7)
+def test_the_mean_is_the_exact_one_rounded_once(values):
+    scores = [StoredScore(number, value, None, "") for number, value in enumerate(values, 1)]
+    found = summarise(Sample("max", len(scores), 0, set(), scores)).mean
+    assert found == float(sum(map(Fraction, values)) / len(values))

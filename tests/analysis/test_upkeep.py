@@ -1,4 +1,6 @@
 from collections import defaultdict
+from contextlib import closing
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -6,9 +8,11 @@ from scipy import stats
 
 import paretolab as pl
 from paretolab.analysis import upkeep
-from paretolab.analysis.upkeep import compute_statistics, refresh_statistics
+from paretolab.analysis.upkeep import StatisticsRounds, compute_statistics, refresh_statistics
+from paretolab.storage.database import Database, Lock
 from paretolab.storage.layout import read_layout
-from paretolab.storage.statistics import read_statistics, stale_cells, statistics_lag
+from paretolab.storage.locks import change_layout
+from paretolab.storage.statistics import flag_ages, read_statistics, stale_cells, statistics_lag
 from paretolab.storage.studies import retry_failed
 from tests.analysis import invented
 from tests.analysis.invented import FAILS, HV, IGD, finish, instance, submit, waiting
@@ -134,5 +138,69 @@ def test_the_lag_is_the_age_of_the_oldest_flag(db, migrated):
     with db.write() as connection:
         connection.exec_driver_sql("UPDATE marks SET flagged_at = flagged_at - 9000 WHERE id = 2")
     assert 9000 <= lag() < 10_000
+    with db.read() as connection:
+        assert [round(age, -3) for age in flag_ages(connection)] == [0, 9000]
     refresh_all(db)
     assert lag() == 0
+
+
+def flagged(db):
+    with db.read() as connection:
+        return len(stale_cells(connection))
+
+
+def test_a_study_that_is_being_changed_keeps_its_flags_and_holds_up_no_other(postgres_url):
+    with closing(Database(postgres_url)) as db, closing(Database(postgres_url)) as other:
+        changing = submit(db, [instance("p", "ab", 2)], "changing")
+        sharing = submit(db, [instance("p", "bc", 2)], "sharing")
+        apart = submit(db, [instance("q", "ab", 2)], "apart")
+        with other.write(alone=Lock.LAYOUT) as connection:
+            change_layout(connection, changing.id)
+            assert refresh_statistics(db) is False
+            assert flagged(db) == 2
+            assert stored_and_fresh(db, changing)[0] == []
+            stored, fresh = stored_and_fresh(db, apart)
+            assert stored == fresh
+        refresh_statistics(db)
+        assert flagged(db) == 0
+        for study in (changing, sharing):
+            stored, fresh = stored_and_fresh(db, study)
+            assert stored == fresh
+
+
+def test_a_round_computes_each_entry_once_and_can_stop_between_rows(db, monkeypatch):
+    monkeypatch.setattr(upkeep, "_CELLS_AT_ONCE", 2)
+    study = submit(db, [instance(problem, "abc", 2, [HV]) for problem in "pqr"])
+    for run in waiting(db, study):
+        finish(db, {run.id: 1.0})
+    saved, save = [], upkeep.save_statistics
+    monkeypatch.setattr(upkeep, "save_statistics", lambda c, new: saved.extend(new) or save(c, new))
+    assert refresh_statistics(db, should_stop=lambda: True) is True
+    assert flagged(db) == 6
+    assert refresh_statistics(db) is False
+    assert (flagged(db), len(saved)) == (0, 9)
+
+
+@pytest.mark.parametrize(
+    ("cost", "oldest", "newest", "since_own", "due"),
+    [
+        (1.0, 10, 0, 99, False),
+        (1.0, 16, 0, 99, True),
+        (1.0, 99, 0, 10, False),
+        (1.0, 10, 3, 99, True),
+        (0.001, 1, 0, 1, True),
+    ],
+    ids=["busy", "waited long", "left behind", "quiet", "cheap"],
+)
+def test_when_a_round_is_due(db, monkeypatch, cost, oldest, newest, since_own, due):
+    submit(db, [instance("p", "ab", 2)])
+    clock = iter([0.0, cost, since_own, since_own])
+    monkeypatch.setattr(upkeep, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+    ages = iter([(0.0, 0.0), (oldest, newest)])
+    monkeypatch.setattr(upkeep, "flag_ages", lambda _: next(ages))
+    rounds = StatisticsRounds(lambda: False)
+    rounds(db)
+    assert flagged(db) == 0
+    submit(db, [instance("p", "ab", 3)])
+    rounds(db)
+    assert flagged(db) == (0 if due else 2)
