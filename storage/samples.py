@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import groupby
 from operator import itemgetter
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, and_, func, literal_column, null, select, true
 
@@ -219,6 +219,7 @@ def _scores(
     # A row for each sample costs a fraction of one for each score, and never scans the table.
     arrays = select(*map(func.array_agg, columns)).where(_OWN_SCORES).lateral()
     query = query.add_columns(arrays).select_from(_MEASURED.join(arrays, true()))
+    fields: list[Any]
     for entry_id, label, *fields in connection.execute(query).all():
         if fields[0] is not None:
             yield (

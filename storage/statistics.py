@@ -57,7 +57,7 @@ def waiting_cells(connection: Connection, study_id: int | None) -> list[StaleCel
         .order_by(flagged.c.first)
     )
     if study_id is not None:
-        query = query.where(study_id == _STUDY_UNINDEXED)
+        query = query.where(_STUDY_UNINDEXED.in_([study_id]))
     return [StaleCell(*row) for row in connection.execute(query).all()]
 
 
