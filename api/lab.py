@@ -227,7 +227,7 @@ class Lab:
             logging.getLogger("paretolab").warning("%s", status)
         return status
 
-    def submit(self, study: "StudySource") -> Status:
+    def submit(self, study: "StudySource", *, priority: int | None = None) -> Status:
         """Store a study for a cluster's scheduler, and return at once.
 
         It replaces a stored study of the same name. No result is deleted.
@@ -236,6 +236,9 @@ class Lab:
         ----------
         study : str, path or dict
             A study file, the name of a bundled study, or a file's content as a dictionary.
+        priority : int, optional
+            Studies of a higher priority get the next free slots first, and equal ones share them.
+            A new study has 0, and a stored one keeps what it has.
 
         Returns
         -------
@@ -254,7 +257,7 @@ class Lab:
         """
         from paretolab.scheduler.campaign import submit
 
-        return study_status(self._db, submit(self._db, study))
+        return study_status(self._db, submit(self._db, study, priority=priority))
 
     def studies(self) -> list[str]:
         """List the stored studies.
@@ -1039,7 +1042,13 @@ class Lab:
             broker.check()
             scheduler.serve()
 
-    def worker(self, *, jobs: int | None = None, plugins: Sequence[str] = ()) -> None:
+    def worker(
+        self,
+        *,
+        jobs: int | None = None,
+        plugins: Sequence[str] = (),
+        exit_when_idle: float | None = None,
+    ) -> None:
         """Compute runs for a cluster. Start one worker on each machine.
 
         It needs a broker, PostgreSQL and the main thread, and works until SIGTERM or Ctrl-C.
@@ -1052,12 +1061,14 @@ class Lab:
         plugins : list of str
             Modules or `.py` files with your own parts. A worker runs only these, installed
             plugins and the built-in code, whatever a study names.
+        exit_when_idle : float, optional
+            Return after so many seconds without a run, which gives a batch system its node back.
         """
         from paretolab.workers.celery import serve_worker
         from paretolab.workers.local_pool import job_count
 
         jobs = job_count(jobs)
-        serve_worker(self._db, self._broker(), jobs, plugins)
+        serve_worker(self._db, self._broker(), jobs, plugins, exit_when_idle)
 
     def flower(
         self, *, address: str = "127.0.0.1", port: int = 5555, login: str | None = None

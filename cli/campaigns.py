@@ -80,11 +80,19 @@ def plan(study: Study, db: Db = None, broker: BrokerUrl = None) -> None:
 
 
 @app.command()
-def submit(study: Study, db: Db = None, broker: BrokerUrl = None) -> None:
+def submit(
+    study: Study,
+    db: Db = None,
+    broker: BrokerUrl = None,
+    priority: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Higher ones go first. Default: 0, or as it was."),
+    ] = None,
+) -> None:
     """Record a study for a cluster's scheduler, and return."""
     from paretolab.analysis.words import counted
 
-    status = open_lab(db, broker).submit(study)
+    status = open_lab(db, broker).submit(study, priority=priority)
     runs = status.runs
     unscored = f", {runs.unscored:,} only to be scored" if runs.unscored else ""
     print(f"{status.name}: {counted(runs.total, 'run')}, {runs.done:,} done already{unscored}")

@@ -19,10 +19,16 @@ def scheduler(db: Db = None, broker: BrokerUrl = None, lease: Lease = None) -> N
 
 @app.command()
 def worker(
-    db: Db = None, broker: BrokerUrl = None, jobs: Jobs = None, plugin: Plugins = None
+    db: Db = None,
+    broker: BrokerUrl = None,
+    jobs: Jobs = None,
+    plugin: Plugins = None,
+    exit_when_idle: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Exit after so long without a run.")
+    ] = None,
 ) -> None:
     """Execute runs for a cluster. Start one on each machine."""
-    open_lab(db, broker).worker(jobs=jobs, plugins=plugin or ())
+    open_lab(db, broker).worker(jobs=jobs, plugins=plugin or (), exit_when_idle=exit_when_idle)
 
 
 @app.command()

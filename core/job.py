@@ -70,6 +70,10 @@ class Job:
     time_limit: float | None = None
     evaluation_jobs: int = 1
     max_failed_share: float | None = None
+    has_failed: bool = False
+    study_id: int = 0
+    layout: str | None = None
+    """The stamp of its study's layout, as it was when `wanted` was read."""
 
 
 @dataclass(frozen=True)
@@ -114,3 +118,5 @@ class Finished:
     scores: list[ScoreRecord]
     scoring_seconds: float = 0.0
     facts: RunFacts | None = None
+    layout: str | None = None
+    """Its job's. If it still holds, these are all the scores that the run needs."""

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from paretolab.analysis.upkeep import refresh_briefly, refresh_statistics
 from paretolab.analysis.words import printable
+from paretolab.core import limits
 from paretolab.core.errors import InputError, OutageError
 from paretolab.core.identity import missing_code
 from paretolab.scheduler.feeding import next_local_batch
@@ -30,11 +31,12 @@ from paretolab.storage.studies import (
     as_it_is_now,
     find_study,
     retry_failed,
+    set_priority,
 )
 from paretolab.storage.submission import renew_study, save_study
 from paretolab.workers.local_pool import local_pool, reclaim_from_dead_pools
 from paretolab.workers.messages import Setup
-from paretolab.workers.supervisor import started_slots
+from paretolab.workers.slot import started_slots
 
 if TYPE_CHECKING:
     from paretolab.core.plugins.inline import InlineParts
@@ -64,9 +66,15 @@ def opened(source: "StudySource") -> Iterator[tuple["Study", "InlineParts"]]:
 
 
 def submit(
-    db: Database, source: "StudySource", before_storing: Callable[[], None] = lambda: None
+    db: Database,
+    source: "StudySource",
+    before_storing: Callable[[], None] = lambda: None,
+    priority: int | None = None,
 ) -> StoredStudy:
     """Check a study, and store it for a cluster."""
+    if priority is not None and not (type(priority) is int and abs(priority) <= limits.PRIORITY):
+        cause = f"should be a whole number from {-limits.PRIORITY:,} to {limits.PRIORITY:,}"
+        raise InputError(cause, "priority")
     with opened(source) as (study, inline):
         if inline.names:
             raise InputError(
@@ -75,7 +83,10 @@ def submit(
                 "start the workers with `--plugin`"
             )
     before_storing()
-    return _store(db, study)
+    stored = _store(db, study)
+    if priority is not None:
+        set_priority(db, stored, priority)
+    return stored
 
 
 def run_locally(

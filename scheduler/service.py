@@ -10,8 +10,10 @@ from contextlib import contextmanager, suppress
 from functools import partial
 
 from paretolab.analysis.upkeep import StatisticsRounds, refresh_briefly
+from paretolab.analysis.words import counted
 from paretolab.core.errors import InputError, OutageError, OutageLog, ServiceError
 from paretolab.scheduler.feeding import Feeder, Queues
+from paretolab.scheduler.journal import Journal
 from paretolab.scheduler.pooling import renew_counted_pools
 from paretolab.scheduler.stopping import take_looks
 from paretolab.storage import backlog, processes
@@ -78,7 +80,8 @@ class Scheduler:
         self._cut_off: set[str] = set()
         """The chores whose last try met an outage."""
         self._log_fault: defaultdict[str, OutageLog] = defaultdict(OutageLog)
-        self._recover = PeriodicTask(self._recover_runs, 0.5, share=0.1)
+        self._recover = PeriodicTask(self._recover_runs, min(lease / 6, 2.0), share=0.1)
+        self._sweep = PeriodicTask(self._take_back_strays, lease / 2)
         self._ending = threading.Event()
         self._fault: Exception | None = None
         """What a thread of a stand-in raised, for the next tick to raise."""
@@ -96,6 +99,8 @@ class Scheduler:
             "refresh statistics": statistics,
         }
         """The chores that feeding must not wait for. Each is called with a database."""
+        if study_id is None:
+            self._upkeep["log workers and studies"] = PeriodicTask(Journal(lease), 5.0)
 
     def serve(self) -> None:
         """Work through any outage, until SIGTERM or Ctrl-C."""
@@ -200,9 +205,18 @@ class Scheduler:
             self._in_touch_since = now
         self._last_in_touch = now
         if self._in_charge and now - self._in_touch_since >= self._lease:
-            backlog.take_back_unclaimed(self._db, self._lease)
-            if lost := backlog.expire_leases(self._db, self._lease):
-                log.warning("took back %d runs from silent workers", lost)
+            with self._db.write() as connection:
+                silent = processes.expire_leases(self._db, connection, self._lease)
+            for name, runs in silent:
+                log.warning("worker %s is silent; took back its %s", name, counted(runs, "run"))
+            self._sweep()
+
+    def _take_back_strays(self) -> None:
+        """This reads all runs in flight, so it is done seldom."""
+        with self._db.write() as connection:
+            backlog.take_back_unclaimed(self._db, connection, self._lease)
+        if lost := processes.take_back_orphans(self._db, self._lease):
+            log.warning("took back %s from unknown workers", counted(lost, "run"))
 
     def _take_charge(self) -> bool:
         if self._feeder is not None:

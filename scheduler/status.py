@@ -11,7 +11,7 @@ from paretolab.analysis.stopping import EarlyStopping
 from paretolab.analysis.words import counted
 from paretolab.core.errors import InputError, OutageError
 from paretolab.core.identity import INLINE_REVISION, missing_code
-from paretolab.scheduler.words import some_of, status_text
+from paretolab.scheduler.words import duration, some_of, status_text
 from paretolab.storage import backlog, pools, processes, progress, stopping
 from paretolab.storage.database import Connection, Database
 from paretolab.storage.processes import Process
@@ -82,17 +82,17 @@ def study_status(db: Database, study: StoredStudy) -> Status:
     with db.read() as connection:
         runs = _counts(connection, study)
         heard = processes.live_processes(db, connection, _HEARD_WITHIN_SECONDS)
-        busy = progress.busy_slots(connection)
         left = runs.pending + runs.running
         early = _early_stopping(connection, study)
         unsettled = (early and early.open_cells) or pools.stale_pools(connection, study.id)
         finished = not (left or runs.cancelled or unsettled)
         active = study.state == "active" and not finished
-        workers = _workers(heard, busy)
+        workers = _workers(heard)
         rate = progress.recent_rate(db, connection, study.id) if active and workers else None
+        idle = not (runs.running or any(worker.busy for worker in workers))
         by_rate = left / rate.per_second if rate and rate.steady else None
         long_runs = read_progress(db, connection, study.id) if runs.running and workers else []
-        obstacles = _obstacles(db, connection, study, heard, idle=not busy) if active else []
+        obstacles = _obstacles(db, connection, study, heard, idle) if active else []
         return Status(
             study.name,
             "finished" if finished else study.state,
@@ -101,7 +101,7 @@ def study_status(db: Database, study: StoredStudy) -> Status:
             _seconds_left(runs, long_runs, by_rate) if active else None,
             workers,
             progress.failures(connection, study.id, _RUNS_LISTED),
-            [*obstacles, *_failed_evaluation_notes(connection, study)],
+            [*_sick_notes(heard), *obstacles, *_failed_evaluation_notes(connection, study)],
             long_runs[:_RUNS_LISTED],
             early,
         )
@@ -110,7 +110,7 @@ def study_status(db: Database, study: StoredStudy) -> Status:
 def live_workers(db: Database, connection: Connection) -> list[WorkerStatus]:
     """The workers of all studies, as each status lists them."""
     heard = processes.live_processes(db, connection, _HEARD_WITHIN_SECONDS, with_code=False)
-    return _workers(heard, progress.busy_slots(connection))
+    return _workers(heard)
 
 
 def is_healthy(db: Database, service: str) -> bool:
@@ -138,8 +138,8 @@ def _early_stopping(connection: Connection, study: StoredStudy) -> EarlyStopping
     return EarlyStopping.of(StoppingRule.of(study.options, columns), sizes)
 
 
-def _workers(heard: list[Process], busy: dict[str, int]) -> list[WorkerStatus]:
-    return [WorkerStatus(p.name, p.slots, busy.get(p.id, 0)) for p in heard if p.slots]
+def _workers(heard: list[Process]) -> list[WorkerStatus]:
+    return [WorkerStatus(p.name, p.slots, p.busy) for p in heard if p.slots]
 
 
 def _counts(connection: Connection, study: StoredStudy) -> RunCounts:
@@ -187,6 +187,16 @@ def _failed_evaluation_notes(connection: Connection, study: StoredStudy) -> list
             "the tables until they are computed again"
         )
     return notes
+
+
+def _sick_notes(heard: list[Process]) -> list[str]:
+    return [
+        f"worker {each.name} fails runs that other workers finish, "
+        + (f"and rests for {duration(each.rest)} more" if each.rest else "and is being tried again")
+        + ": check that machine and its log"
+        for each in heard
+        if each.rest is not None
+    ]
 
 
 def _obstacles(

@@ -3,11 +3,10 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import BindParameter, Connection, and_, bindparam, func, select, update
+from sqlalchemy import BindParameter, Connection, and_, bindparam, func, select, tuple_, update
 
 from paretolab.core.identity import Code
-from paretolab.storage.claims import count_attempt
-from paretolab.storage.database import Database
+from paretolab.storage.database import Database, chunks
 from paretolab.storage.schema import entries, instances, results, runs, studies
 from paretolab.storage.studies import RELEASED
 
@@ -18,11 +17,14 @@ class WaitingRun:
 
     id: int
     number: int
+    entry_id: int
+    cell_id: int
     algorithm: str
     problem: str
     objectives: int
     seconds: float | None
-    """A guess at its cost. None if there is none, or if it must travel alone after a failure."""
+    """A guess at its cost, if its cell has a result."""
+    has_failed: bool
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,9 @@ class Demand:
     study_id: int
     name: str
     key: str
-    in_flight: int
-    """Its messages and claims."""
+    priority: int
+    is_new: bool
+    """Whether nothing was sent for it since it was submitted or resumed."""
 
 
 def demands(connection: Connection, study_id: int | None = None) -> list[Demand]:
@@ -41,17 +44,23 @@ def demands(connection: Connection, study_id: int | None = None) -> list[Demand]
     own = runs.c.study_id == studies.c.id
     # The order makes both databases read one entry of the index, and never the table.
     waiting = select(runs.c.number).where(own, runs.c.state == "pending").order_by(runs.c.number)
-    in_flight = select(func.count(runs.c.token.distinct())).where(
-        own, runs.c.state.in_(["queued", "running"])
-    )
+    is_new = studies.c.served_at < studies.c.resumed_at
     query = (
-        select(studies.c.id, studies.c.name, studies.c.key, in_flight.scalar_subquery())
+        select(studies.c.id, studies.c.name, studies.c.key, studies.c.priority, is_new)
         .where(studies.c.state == "active", waiting.limit(1).scalar_subquery().is_not(None))
         .order_by(studies.c.served_at, studies.c.id)
     )
     if study_id is not None:
         query = query.where(studies.c.id == study_id)
     return [Demand(*row) for row in connection.execute(query)]
+
+
+def runs_in_flight(connection: Connection, study_id: int) -> int:
+    """How many of a study's runs are queued or running."""
+    query = select(func.count()).where(
+        runs.c.study_id == study_id, runs.c.state.in_(["queued", "running"])
+    )
+    return connection.execute(query).scalar_one()
 
 
 def entry_codes(connection: Connection, study_id: int) -> dict[int, Code]:
@@ -66,6 +75,7 @@ def waiting_runs(
     limit: int,
     except_entries: Collection[int] = (),
     state: str = "pending",
+    after: WaitingRun | None = None,
 ) -> list[WaitingRun]:
     """The next runs, by number first, so that all cells fill evenly."""
     # Written into the statement, which could not take so many parameters.
@@ -75,36 +85,41 @@ def waiting_runs(
     query = _WAITING.where(runs.c.study_id == study_id, runs.c.state == state).limit(limit)
     if except_entries:
         query = query.where(runs.c.entry_id.not_in(skipped))
+    if after is not None:
+        query = query.where(tuple_(runs.c.number, runs.c.entry_id) > (after.number, after.entry_id))
     head = query.subquery()
     own = and_(results.c.cell_id == entries.c.cell_id, results.c.number == head.c.number)
     rows = connection.execute(
         select(head, entries.c.label, instances.c.label.label("problem"), instances.c.objectives)
         .add_columns(_ANY_COST.label("cost"), results.c.number.label("stored"))
-        .add_columns(results.c.scoring_seconds)
+        .add_columns(results.c.scoring_seconds, entries.c.cell_id)
         .join_from(head, entries, entries.c.id == head.c.entry_id)
         .join(instances, instances.c.id == entries.c.instance_id)
         .outerjoin(results, own)
         .order_by(head.c.number, head.c.entry_id)
     )
-    waiting = []
-    for row in rows:
-        cost = row.cost if row.stored is None else max(row.scoring_seconds or 0.0, 0.02)
-        seconds = None if row.losses or row.errors else cost
-        waiting.append(
-            WaitingRun(row.id, row.number, row.label, row.problem, row.objectives, seconds)
+    return [
+        WaitingRun(
+            row.id,
+            row.number,
+            row.entry_id,
+            row.cell_id,
+            row.label,
+            row.problem,
+            objectives=row.objectives,
+            seconds=row.cost if row.stored is None else max(row.scoring_seconds or 0.0, 0.02),
+            has_failed=bool(row.losses or row.errors),
         )
-    return waiting
+        for row in rows
+    ]
 
 
-def record_sent(
-    db: Database, connection: Connection, run_ids: Sequence[int], message: str, queue: str
-) -> None:
+def record_sent(db: Database, connection: Connection, run_ids: Sequence[int], queue: str) -> None:
     """Note that these runs are about to be published."""
-    connection.execute(
-        update(runs)
-        .where(runs.c.id.in_(run_ids), runs.c.state == "pending")
-        .values(state="queued", token=message, holder=queue, renewed_at=db.now)
-    )
+    for some in chunks(run_ids, 10_000):
+        # Unlike an equality, this cannot lure the planner to the index of all pending runs.
+        waiting = update(runs).where(runs.c.id.in_(some), runs.c.state + "" == "pending")
+        connection.execute(waiting.values(state="queued", holder=queue, renewed_at=db.now))
 
 
 def record_served(db: Database, connection: Connection, study_id: int) -> None:
@@ -112,30 +127,24 @@ def record_served(db: Database, connection: Connection, study_id: int) -> None:
     connection.execute(update(studies).where(studies.c.id == study_id).values(served_at=db.now))
 
 
-def take_back_unclaimed(db: Database, older_than: float, queue: str | None = None) -> int:
+def take_back_unclaimed(
+    db: Database, connection: Connection, older_than: float, queue: str | None = None
+) -> None:
     """Let runs that no worker has claimed be sent again. A duplicate would be harmless."""
+    # With the ids at hand, the planner is sure to take the index of each study's states.
+    study_ids = connection.scalars(select(studies.c.id)).all()
     overdue = select(runs.c.id).where(
-        runs.c.token.is_not(None), runs.c.state == "queued", runs.c.renewed_at < db.now - older_than
+        runs.c.study_id.in_(study_ids),
+        runs.c.state == "queued",
+        runs.c.renewed_at < db.now - older_than,
     )
     if queue is not None:
         overdue = overdue.where(runs.c.holder == queue)
-    with db.write() as connection:
-        return connection.execute(
-            update(runs)
-            .where(runs.c.id.in_(overdue.with_for_update(skip_locked=True)))
-            .values(state="pending", **RELEASED)
-        ).rowcount
-
-
-def expire_leases(db: Database, lease: float) -> int:
-    """Take back the runs of workers that have been silent for `lease` seconds."""
-    expired = and_(
-        runs.c.token.is_not(None), runs.c.state == "running", runs.c.renewed_at < db.now - lease
+    connection.execute(
+        update(runs)
+        .where(runs.c.id.in_(overdue.with_for_update(skip_locked=True)))
+        .values(state="pending", **RELEASED)
     )
-    with db.write() as connection:
-        return count_attempt(
-            db, connection, expired, "lost", f"its worker was silent for {lease:g} s"
-        )
 
 
 _mine, _other, _twin = entries.alias("mine"), entries.alias("other"), runs.alias("twin")

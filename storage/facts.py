@@ -4,23 +4,11 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import fields
 
-from sqlalchemy import Connection, Select, func, select, true
+from sqlalchemy import Connection, func, select, true
 
 from paretolab.core.job import Finished, RunFacts
-from paretolab.storage.database import insert_new, keyed_ids
-from paretolab.storage.schema import entries, indicators, run_facts
-
-
-def reserved_indicator(key: str) -> Select[int]:
-    """The query for the id of an indicator that no study can name."""
-    return select(indicators.c.id).where(indicators.c.key == key)
-
-
-def reserved_id(connection: Connection, key: str) -> int:
-    """The id of such an indicator, which is added at its first use."""
-    found: int | None = connection.scalar(reserved_indicator(key))
-    definition = {key: {"specification": {"name": key}, "code": {}}}
-    return keyed_ids(connection, indicators, definition)[key] if found is None else found
+from paretolab.storage.database import insert_new
+from paretolab.storage.schema import entries, run_facts
 
 
 def save_facts(connection: Connection, finished: Sequence[Finished]) -> None:

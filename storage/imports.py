@@ -9,8 +9,8 @@ from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
 from paretolab.core.identity import Code
 from paretolab.core.job import Job
-from paretolab.storage.claims import jobs_of
 from paretolab.storage.database import Database, chunks, insert_new, keyed_ids
+from paretolab.storage.jobs import CLAIMED, JobReader
 from paretolab.storage.measures import save_front
 from paretolab.storage.records import (
     AlgorithmFacts,
@@ -169,13 +169,13 @@ def claim_for_scoring(db: Database, run_ids: Sequence[int], token: str) -> list[
     """Take those of the `unscored_runs` that still are, even if their study is paused."""
     free = select(entries.c.id).where(entries.c.id == runs.c.entry_id, _UNSCORED).exists()
     with db.write() as connection:
-        taken = connection.scalars(
+        claimed = connection.execute(
             update(runs)
             .where(runs.c.id.in_(run_ids), free)
             .values(state="running", token=token, holder="import", renewed_at=db.now)
-            .returning(runs.c.id)
+            .returning(*CLAIMED)
         ).all()
-        return jobs_of(connection, taken) if taken else []
+        return JobReader().read(connection, claimed)
 
 
 def _save_values(

@@ -1,20 +1,27 @@
-"""The register of workers, local pools and schedulers, and of their environments."""
+"""The register of workers, local pools and schedulers, and of their environments.
+
+A worker's row is its lease: it holds its runs for as long as it renews that one row.
+"""
 
 import socket
 import uuid
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any, Literal
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
 
 import psutil
-from sqlalchemy import Connection, delete, insert, select, update
+from sqlalchemy import Connection, case, delete, insert, select, update
 
 from paretolab.core.identity import Code, key_of
+from paretolab.storage.attempts import count_attempt
+from paretolab.storage.claims import held_by
 from paretolab.storage.database import Database, keyed_ids
-from paretolab.storage.schema import environments, identity, processes, runs
+from paretolab.storage.locks import STAMP
+from paretolab.storage.schema import environments, identity, processes, runs, studies
 from paretolab.storage.studies import RELEASED
 
 _FORGET_AFTER_SECONDS = 86_400
+_DESCRIPTION = ("id", "role", "host", "pid", "started_at", "slots", "queue", "code")
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,10 @@ class Process:
     host: str = field(default_factory=socket.gethostname)
     pid: int = field(default_factory=lambda: psutil.Process().pid)
     started_at: float = field(default_factory=lambda: psutil.Process().create_time())
+    busy: int = 0
+    """Its slots that were at work when it last reported."""
+    rest: float | None = None
+    """Set while it is taken to be sick: the seconds that it still rests, perhaps 0."""
 
     @property
     def name(self) -> str:
@@ -38,31 +49,94 @@ class Process:
         return f"{self.pid}@{self.host}"
 
 
-def report_alive(db: Database, process: Process) -> None:
-    """Enter a process in the register, or renew its entry."""
+class Renewal(NamedTuple):
+    """What a worker learns when it renews its lease."""
+
+    at: float
+    lapsed: bool
+    """Whether it was not in the register, so that its runs may have gone to others."""
+    layouts: dict[int, str]
+    """The stamps of those of its studies that are active."""
+
+
+def report_alive(
+    db: Database,
+    process: Process,
+    busy: int = 0,
+    progress: Mapping[str, Any] | None = None,
+    study_ids: Collection[int] = (),
+) -> Renewal:
+    """Enter a process in the register, or renew its entry. Without `progress`, the last stays."""
+    news = {"seen_at": db.now, "busy": busy} | ({} if progress is None else {"progress": progress})
+    seen = update(processes).where(processes.c.id == process.id).values(news)
     with db.write() as connection:
-        seen = update(processes).where(processes.c.id == process.id).values(seen_at=db.now)
-        if not connection.execute(seen).rowcount:
-            connection.execute(insert(processes).values(seen_at=db.now, **vars(process)))
+        at = connection.scalar(seen.returning(processes.c.seen_at))
+        if lapsed := at is None:
+            row = {name: getattr(process, name) for name in _DESCRIPTION} | news
+            added = insert(processes).values(row).returning(processes.c.seen_at)
+            at = connection.execute(added).scalar_one()
             long_gone = processes.c.seen_at < db.now - _FORGET_AFTER_SECONDS
             connection.execute(delete(processes).where(long_gone))
+        active = studies.c.id.in_(study_ids), studies.c.state == "active"
+        stamps = select(studies.c.id, STAMP).where(*active)
+        return Renewal(at, lapsed, dict(connection.execute(stamps).all()) if study_ids else {})
+
+
+def set_rest(db: Database, process: Process, seconds: float | None) -> None:
+    """Record that a worker is sick and rests that long; or, with None, that it is well again."""
+    until = None if seconds is None else db.now + seconds
+    with db.write() as connection:
+        own = update(processes).where(processes.c.id == process.id)
+        connection.execute(own.values(resting_until=until))
 
 
 def sign_off(db: Database, process: Process) -> None:
     """Take a process out of the register, and free any run that it still holds."""
-    held = runs.c.token.is_not(None) & (runs.c.holder == process.id)
     with db.write() as connection:
-        connection.execute(update(runs).where(held).values(state="pending", **RELEASED))
+        held = update(runs).where(held_by(process.id))
+        connection.execute(held.values(state="pending", **RELEASED))
         connection.execute(delete(processes).where(processes.c.id == process.id))
+
+
+def expire_leases(db: Database, connection: Connection, lease: float) -> list[tuple[str, int]]:
+    """Strike off the workers that have been silent for `lease` seconds, and take back their runs.
+
+    Returns the name of each, with its number of runs.
+    """
+    silent = connection.execute(
+        select(*processes.c["id", "pid", "host"])
+        .where(processes.c.slots > 0, processes.c.seen_at < db.now - lease)
+        .with_for_update(skip_locked=True)
+    ).all()
+    lost = [
+        (f"{pid}@{host}", count_attempt(db, connection, held_by(worker), "lost", _silence(lease)))
+        for worker, pid, host in silent
+    ]
+    if silent:
+        connection.execute(delete(processes).where(processes.c.id.in_([row.id for row in silent])))
+    return lost
+
+
+def take_back_orphans(db: Database, lease: float) -> int:
+    """Take back the runs whose holder is not in the register, such as an import that was killed."""
+    known = select(processes.c.id).where(processes.c.id == runs.c.holder).exists()
+    orphaned = (runs.c.state == "running") & (runs.c.renewed_at < db.now - lease) & ~known
+    with db.write() as connection:
+        return count_attempt(db, connection, orphaned, "lost", _silence(lease))
+
+
+def _silence(lease: float) -> str:
+    return f"its worker was silent for {lease:g} s"
 
 
 def live_processes(
     db: Database, connection: Connection, within: float, *, with_code: bool = True
 ) -> list[Process]:
     """Those heard from in the last `within` seconds, the oldest first."""
-    names = [each.name for each in fields(Process) if with_code or each.name != "code"]
+    names = [name for name in _DESCRIPTION if with_code or name != "code"]
+    left = processes.c.resting_until - db.now
     query = (
-        select(*processes.c[*names])
+        select(*processes.c[*names, "busy"], case((left < 0, 0.0), else_=left).label("rest"))
         .where(processes.c.seen_at > db.now - within)
         .order_by(processes.c.started_at, processes.c.id)
     )

@@ -138,14 +138,6 @@ def pending_in(connection: Connection, study_id: int, entry_ids: Collection[int]
     )
 
 
-def busy_slots(connection: Connection) -> dict[str, int]:
-    """The number of claims that each worker holds, by its id."""
-    query = select(runs.c.holder, func.count(runs.c.token.distinct())).where(
-        runs.c.token.is_not(None), runs.c.state == "running"
-    )
-    return dict(connection.execute(query.group_by(runs.c.holder)).all())
-
-
 def failures(
     connection: Connection, study_id: int, limit: int, entry_id: int | None = None, first: int = 1
 ) -> list[Failure]:

@@ -1,23 +1,14 @@
-"""How far the long runs have come. A short run never writes or reads anything here.
+"""How far the long runs have come. Each worker keeps its runs' reports in its own row."""
 
-As with a run's facts, the row belongs to an indicator that no study can name. It holds the report
-as JSON, with the claim that made it, and goes when the run is committed.
-"""
-
-import json
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
-from sqlalchemy import Connection, delete, select, tuple_
+from sqlalchemy import Connection, select
 
-from paretolab.core.identity import canonical
-from paretolab.core.job import Advance, Job
-from paretolab.storage.database import Database, insert_new
-from paretolab.storage.facts import reserved_id, reserved_indicator
-from paretolab.storage.schema import entries, instances, runs, scores
-
-_KEY = "progress of the run"
-_IS_PROGRESS = scores.c.indicator_id == reserved_indicator(_KEY).scalar_subquery()
+from paretolab.core.job import Advance
+from paretolab.storage.database import Database
+from paretolab.storage.schema import entries, instances, processes, runs
 
 
 @dataclass(frozen=True)
@@ -36,46 +27,39 @@ class RunProgress:
     """At its pace so far. None if it has overrun that estimate, or has evaluated nothing."""
 
 
-def save_advance(db: Database, token: str, job: Job, advance: Advance) -> None:
-    """Keep a run's latest report, if the claim still holds."""
-    held = select(runs.c.id).where(runs.c.id == job.run_id, runs.c.token == token)
-    with db.write() as connection:
-        if connection.scalar(held.with_for_update()) is not None:
-            forget_advances(connection, [(job.cell_id, job.number)])
-            row = {"cell_id": job.cell_id, "number": job.number}
-            connection.execute(
-                insert_new(connection, scores).values(
-                    **row,
-                    indicator_id=reserved_id(connection, _KEY),
-                    value=db.now,
-                    note=canonical(vars(advance) | {"token": token}),
-                )
-            )
-
-
-def forget_advances(connection: Connection, cells_and_numbers: Sequence[tuple[int, int]]) -> None:
-    """Delete the reports of these runs."""
-    of_cells = scores.c.cell_id.in_({cell_id for cell_id, _ in cells_and_numbers})
-    which = tuple_(scores.c.cell_id, scores.c.number).in_(cells_and_numbers)
-    connection.execute(delete(scores).where(_IS_PROGRESS, of_cells, which))
+def progress_of(reports: Mapping[int, tuple[float, Advance]]) -> dict[str, Any]:
+    """Reports as they are stored. Each comes by its run's id, with its time on the database."""
+    return {
+        str(run_id): [
+            each.evaluations,
+            each.budget,
+            round(at - each.seconds, 2),
+            round(at + (each.seconds_left or 0.0), 2),
+        ]
+        for run_id, (at, each) in reports.items()
+    }
 
 
 def read_progress(db: Database, connection: Connection, study_id: int) -> list[RunProgress]:
-    """Those of the study's running runs that have reported under their present claim."""
-    own = (scores.c.cell_id == entries.c.cell_id) & (scores.c.number == runs.c.number)
+    """Those of the study's running runs on which their present workers have reported."""
+    stored = select(*processes.c["id", "progress"]).where(processes.c.progress.is_not(None))
+    reports = {worker: each for worker, each in connection.execute(stored) if each}
+    if not reports:
+        return []
+    now = connection.execute(select(db.now)).scalar_one()
     rows = connection.execute(
-        select(entries.c.label, *instances.c["label", "objectives"], runs.c.number)
-        .add_columns(runs.c.token, scores.c.note, db.now - scores.c.value)
-        .select_from(runs.join(entries).join(instances).join(scores, own & _IS_PROGRESS))
+        select(*runs.c["id", "holder"], entries.c.label, *instances.c["label", "objectives"])
+        .add_columns(runs.c.number)
+        .select_from(runs.join(entries).join(instances))
         .where(runs.c.study_id == study_id, runs.c.state == "running")
         .order_by(runs.c.number, runs.c.entry_id)
     )
     found = []
-    for algorithm, problem, objectives, number, token, note, age in rows:
-        report = json.loads(note)
-        if report["token"] == token:
-            left = (report["seconds_left"] or 0.0) - age
-            counts = report["evaluations"], report["budget"]
-            times = report["seconds"] + age, left if left > 0 else None
-            found.append(RunProgress(algorithm, problem, objectives, number, *counts, *times))
+    for run_id, worker, algorithm, problem, objectives, number in rows:
+        if report := reports.get(worker, {}).get(str(run_id)):
+            evaluations, budget, began, ends = report
+            times = now - began, ends - now if ends > now else None
+            found.append(
+                RunProgress(algorithm, problem, objectives, number, evaluations, budget, *times)
+            )
     return found

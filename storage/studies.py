@@ -1,6 +1,7 @@
 """Finding and steering studies."""
 
 import unicodedata
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -74,6 +75,24 @@ def as_it_is_now(db: Database, study: StoredStudy) -> StoredStudy:
     if row is None:
         raise DeletedError(study.name)
     return _stored(row)
+
+
+def started_studies(
+    db: Database, connection: Connection, since: float | None, also: Collection[int]
+) -> tuple[float, list[StoredStudy]]:
+    """The time, and the studies that were submitted or steered since then or have these ids."""
+    now = connection.execute(select(db.now)).scalar_one()
+    wanted = (studies.c.resumed_at > (since or 0.0)) | studies.c.id.in_(list(also))
+    query = select(studies).where(wanted).order_by(studies.c.id)
+    return now, [_stored(row) for row in connection.execute(query)]
+
+
+def set_priority(db: Database, study: StoredStudy, priority: int) -> None:
+    """A study gets workers only for what those of a higher priority leave free."""
+    with db.write() as connection:
+        connection.execute(
+            update(studies).where(studies.c.id == study.id).values(priority=priority)
+        )
 
 
 def set_state(db: Database, study: StoredStudy, state: StudyState) -> None:

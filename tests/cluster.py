@@ -19,9 +19,9 @@ LEASE = 3
 
 
 class Cluster:
-    def __init__(self, folder, pause=0.04, durable=False):
+    def __init__(self, folder, pause=0.04, durable=False, connections=100):
         self.folder = folder
-        self.postgres, self.redis = Postgres(durable), Redis()
+        self.postgres, self.redis = Postgres(durable, connections), Redis()
         self.db_url = self.postgres.new_database()
         self.log, self.calls = folder / "services.log", folder / "calls.log"
         self.environment = os.environ | {

@@ -3,6 +3,7 @@
 import importlib.util
 import os
 import pwd
+import queue
 import shutil
 import socket
 import subprocess
@@ -75,11 +76,12 @@ class Redis:
 
 
 class Postgres:
-    def __init__(self, durable=False):
+    def __init__(self, durable=False, connections=100):
         self.port = free_port()
         self.folder = Path(tempfile.mkdtemp(prefix="paretolab-postgres-"))
         # Without fsync a killed server still loses nothing, as long as the machine stays up.
         self._options = f"-p {self.port} -h 127.0.0.1 -k '' -c fsync={'on' if durable else 'off'}"
+        self._options += f" -c max_connections={connections}"
         self._bin = binary("initdb").resolve().parent
         (self.folder / "password").write_text(PASSWORD)
         self._as_user = {}
@@ -166,8 +168,8 @@ class PgBouncer:
 class Proxy:
     """Stands before a server, and can fall silent while it still acknowledges what it gets."""
 
-    def __init__(self, server):
-        self._target = server.port
+    def __init__(self, server, round_trip=0.0):
+        self._target, self._delay = server.port, round_trip / 2
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.port = self._listener.getsockname()[1]
         self._ends, self._silent, self._all_silent = [], set(), False
@@ -190,18 +192,32 @@ class Proxy:
                 near = self._listener.accept()[0]
                 far = socket.create_connection(("127.0.0.1", self._target))
                 self._ends += [near, far]
-                for ends in ((near, far), (far, near)):
-                    threading.Thread(target=self._forward, args=ends, daemon=True).start()
+                for source, target in ((near, far), (far, near)):
+                    target.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                    line = queue.SimpleQueue()
+                    for work, end in ((self._take, source), (self._deliver, target)):
+                        threading.Thread(target=work, args=(end, line), daemon=True).start()
 
-    def _forward(self, source, target):
-        with suppress(OSError):
-            while data := source.recv(65536):
-                if self._all_silent or source in self._silent:
-                    self.swallowed.set()
-                else:
-                    target.sendall(data)
+    def _take(self, source, line):
+        data = True
+        while data:
+            try:
+                data = source.recv(65536)
+            except OSError:
+                data = b""
             if not (self._all_silent or source in self._silent):
-                target.shutdown(socket.SHUT_WR)
+                line.put((time.monotonic() + self._delay, data))
+            elif data:
+                self.swallowed.set()
+
+    def _deliver(self, target, line):
+        with suppress(OSError):
+            while True:
+                due, data = line.get()
+                time.sleep(max(due - time.monotonic(), 0))
+                if not data:
+                    return target.shutdown(socket.SHUT_WR)
+                target.sendall(data)
 
 
 def through(relay, server, url):

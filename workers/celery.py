@@ -1,4 +1,4 @@
-"""Celery over Redis: the broker, and the worker with a thread and a process for each slot.
+"""Celery over Redis: the broker, and the worker that takes messages as it has room.
 
 Messages hold run ids alone, and losing any of them is harmless.
 """
@@ -6,10 +6,12 @@ Messages hold run ids alone, and losing any of them is harmless.
 import logging
 import os
 import signal
+import socket
 import sys
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 import redis
@@ -18,20 +20,21 @@ from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 from kombu.exceptions import KombuError
 from redis.exceptions import NoPermissionError
 
-from paretolab.core.errors import OutageError, ServiceError
+from paretolab.core import limits
+from paretolab.core.errors import InputError, OutageError, ServiceError
 from paretolab.storage.database import Database
 from paretolab.storage.processes import Process, lab_name, queue_name
 from paretolab.storage.termination import exit_deadline
 from paretolab.workers.broker_address import broker_address
 from paretolab.workers.executor import Executor
 from paretolab.workers.messages import Setup
-from paretolab.workers.supervisor import BrokenWorkerError, Slot, started_slots
+from paretolab.workers.slot import started_slots
 
 log = logging.getLogger("paretolab")
 
 TASK = "paretolab.run"
-_MOST_RUNS_IN_A_MESSAGE = 1000
-_WAKE_UP_SECONDS = 0.01
+_URGENT, _ORDINARY = 0, 3
+_WATCH_SECONDS = 0.5
 
 
 class Broker:
@@ -51,14 +54,13 @@ class Broker:
                 "socket_timeout": 5,
                 "socket_connect_timeout": 5,
                 "socket_keepalive": True,
+                "priority_steps": [_URGENT, _ORDINARY],
             },
             broker_connection_max_retries=None,
             broker_connection_retry_on_startup=True,
             broker_channel_error_retry=True,
             task_ignore_result=True,
             task_publish_retry=False,
-            # A message waiting behind a long run would look lost.
-            worker_disable_prefetch=True,
             worker_prefetch_multiplier=1,
             worker_send_task_events=True,
             worker_cancel_long_running_tasks_on_connection_loss=False,
@@ -101,10 +103,17 @@ class Broker:
     def waiting(self, queue: str) -> int:
         """How many messages no worker has taken yet."""
         with self._channel() as channel:
-            return int(channel.client.llen(queue))
+            return int(channel.queue_declare(queue).message_count)
 
-    def send(self, queue: str, message_id: str, run_ids: Sequence[int], description: str) -> None:
-        """Publish runs. After an error they may have been sent all the same."""
+    def send(
+        self,
+        queue: str,
+        message_id: str,
+        run_ids: Sequence[int],
+        description: str,
+        urgent: bool = False,
+    ) -> None:
+        """Publish runs, if urgent before all others. After an error they may still be sent."""
         with self._channel() as channel:
             self.app.send_task(
                 TASK,
@@ -112,6 +121,7 @@ class Broker:
                 task_id=message_id,
                 queue=queue,
                 argsrepr=description,
+                priority=_URGENT if urgent else _ORDINARY,
                 producer=self.app.amqp.Producer(channel),
                 ignore_result=True,
             )
@@ -134,12 +144,16 @@ class Broker:
             raise OutageError(f"cannot use the broker {self}: {error}") from None
 
 
-def serve_worker(db: Database, broker: Broker, jobs: int, plugins: Sequence[str]) -> None:
-    """Compute runs in `jobs` processes until SIGTERM or Ctrl-C."""
+def serve_worker(
+    db: Database, broker: Broker, jobs: int, plugins: Sequence[str], idle_limit: float | None = None
+) -> None:
+    """Compute runs in `jobs` processes until SIGTERM, Ctrl-C or `idle_limit` seconds of no run."""
     # These load numba, which the scheduler and Flower do without.
     from paretolab.core.plugins.loading import load_all
     from paretolab.core.running.setting import available_code
 
+    if idle_limit is not None and not (isinstance(idle_limit, int | float) and idle_limit > 0):
+        raise InputError("should be a number of seconds above 0", "exit_when_idle")
     load_all(plugins)
     with closing(broker):
         broker.check()
@@ -149,73 +163,107 @@ def serve_worker(db: Database, broker: Broker, jobs: int, plugins: Sequence[str]
     process = Process("worker", jobs, queue_name(lab, code), code)
     with exit_deadline() as start_deadline, started_slots(jobs) as slots:
         signals.worker_shutting_down.connect(lambda **_: start_deadline(), weak=False)
-        _consume(db, broker, process, slots, plugins)
+        with Executor(db, process, slots, Setup(sys.path, list(plugins))) as executor:
+            _consume(broker, executor, idle_limit)
+    if executor.fault:
+        raise executor.fault
+    log.info("worker %s has left", process.name)
 
 
-def _consume(
-    db: Database, broker: Broker, process: Process, slots: Sequence[Slot], plugins: Sequence[str]
-) -> None:
-    """Take runs from the process's queue until SIGTERM or Ctrl-C."""
-    breakdowns: list[BrokenWorkerError] = []
+class RunFailed(Exception):
+    """It makes Flower show a task as failed. The runs' own state is in the database."""
 
-    def run(run_ids: object) -> None:
-        if not _are_run_ids(run_ids):
+
+def _consume(broker: Broker, executor: Executor, idle_limit: float | None) -> None:
+    """Take runs from the process's queue until the executor stops."""
+    process = executor.process
+
+    def receive(request: Any, **_: object) -> None:
+        # Here in Celery's own loop, so that the runs are counted before it fetches more.
+        is_sound = len(request.args) == 1 and _are_run_ids(request.args[0])
+        request.request_dict["delivery"] = executor.offer(request.args[0]) if is_sound else None
+
+    def run(task: Any, *_: object, **__: object) -> None:
+        if (delivery := task.request.delivery) is None:
             log.warning("passed over a message that holds no run ids")
             return
-        assert isinstance(run_ids, list)
-        try:
-            if claim := executor.claim(run_ids):
-                executor.work(claim)
-        except BrokenWorkerError as error:
-            breakdowns.append(error)
-            if len(breakdowns) == 1 and not executor.stopping.is_set():
-                os.kill(os.getpid(), signal.SIGTERM)
-        except ServiceError as error:
-            log.warning("%s; the runs come back when their lease ends", error)
+        delivery.ended.wait()
+        if failures := delivery.failures:
+            more = f"; and {len(failures) - 1} more" if failures[1:] else ""
+            raise RunFailed(failures[0] + more)
 
+    def leave_when_due() -> None:
+        while not executor.stopping.wait(_WATCH_SECONDS):
+            if idle_limit is not None and executor.idle_seconds >= idle_limit:
+                log.info("worker %s has had no run for %g s", process.name, idle_limit)
+                executor.stop()
+        if not shutting_down.is_set():
+            os.kill(os.getpid(), signal.SIGTERM)
+
+    def shut_down(**_: object) -> None:
+        shutting_down.set()
+        executor.stop()
+
+    shutting_down = threading.Event()
     # They advise on options and on late acknowledgement, neither of which this command has.
     for category in (SecurityWarning, CPendingDeprecationWarning):
         warnings.simplefilter("ignore", category)
-    broker.app.task(run, name=TASK, shared=False)
-    broker.app.steps["consumer"].add(_WakeUpTimer)
-    with Executor(db, process, slots, Setup(sys.path, list(plugins))) as executor:
-        signals.worker_shutting_down.connect(lambda **_: executor.stop(), weak=False)
-        # With a receiver for this signal, Celery leaves logging as the caller set it up.
-        signals.setup_logging.connect(lambda **_: None, weak=False)
-        log.info("worker %s is ready, with %d slots, on %s", process.name, process.slots, broker)
-        worker = broker.app.Worker(
-            hostname=process.name,
-            pool="threads",
-            concurrency=process.slots,
-            queues=[process.queue],
-            without_gossip=True,
-            without_mingle=True,
-            redirect_stdouts=False,
-            quiet=True,
-        )
+    broker.app.task(run, name=TASK, shared=False, bind=True, throws=(RunFailed,))
+    broker.app.steps["consumer"].add(_Intake)
+    signals.task_received.connect(receive)
+    signals.worker_shutting_down.connect(shut_down)
+    # With a receiver for this signal, Celery leaves logging as the caller set it up.
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    log.info("worker %s is ready, with %d slots, on %s", process.name, process.slots, broker)
+    worker = broker.app.Worker(
+        hostname=process.name,
+        pool="threads",
+        concurrency=process.slots,
+        queues=[process.queue],
+        without_gossip=True,
+        without_mingle=True,
+        redirect_stdouts=False,
+        quiet=True,
+    )
+    worker.executor = executor
+    threading.Thread(target=leave_when_due, daemon=True).start()
+    try:
         worker.start()
-    if breakdowns:
-        raise breakdowns[0]
-    if worker.exitcode and not executor.stopping.is_set():
-        raise ServiceError(f"Celery stopped with status {worker.exitcode}")
+        if worker.exitcode and not executor.stopping.is_set():
+            raise ServiceError(f"Celery stopped with status {worker.exitcode}")
+    finally:
+        shutting_down.set()
 
 
 def _are_run_ids(given: object) -> bool:
     return (
         isinstance(given, list)
-        and len(given) <= _MOST_RUNS_IN_A_MESSAGE
+        and len(given) <= limits.MESSAGE_RUNS
         and all(type(each) is int and 0 < each < 2**63 for each in given)
     )
 
 
-class _WakeUpTimer(bootsteps.StartStopStep):  # type: ignore[misc]
-    """A thread that falls idle does not wake Celery's loop, which would sleep for up to 1 s."""
+class _Intake(bootsteps.StartStopStep):  # type: ignore[misc]
+    """Fetches a message only when the executor has room: behind a long run it would look lost."""
 
-    timer: Any = None
+    requires = ("celery.worker.consumer.tasks:Tasks",)
+
+    def __init__(self, parent: Any, **options: Any) -> None:
+        super().__init__(parent, **options)
+        self._bell, self._rope = socket.socketpair()
+        self._rope.setblocking(False)
 
     def start(self, consumer: Any) -> None:
-        self.timer = consumer.timer.call_repeatedly(_WAKE_UP_SECONDS, lambda: None)
+        executor, channel = consumer.controller.executor, consumer.task_consumer.channel
+        # As Celery's `worker_disable_prefetch` does it. A fetch that is under way is heard out.
+        channel.qos.can_consume = lambda: bool(channel._in_poll) or executor.has_room()
+        # Celery's loop would otherwise sleep for up to a second.
+        consumer.hub.add_reader(self._bell.fileno(), self._bell.recv, 4096)
+        executor.on_room = self._ring
 
     def stop(self, consumer: Any) -> None:
-        if self.timer is not None:
-            self.timer.cancel()
+        consumer.hub.remove_reader(self._bell.fileno())
+
+    def _ring(self) -> None:
+        with suppress(BlockingIOError):
+            self._rope.send(b"!")

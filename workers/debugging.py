@@ -1,24 +1,26 @@
 """Computing runs in the calling thread, where a debugger can reach them."""
 
 import sys
+import threading
 import time
 from bdb import BdbQuit
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 
-from paretolab.core.errors import ServiceError
+from paretolab.core.errors import OutageError, ServiceError
+from paretolab.core.identity import missing_code
 from paretolab.core.job import Advance, Job
 from paretolab.core.plugins.tracebacks import error_text
 from paretolab.core.running.optimizer import one_thread
-from paretolab.storage import claims
+from paretolab.storage import attempts, claims
 from paretolab.storage.database import Database
 from paretolab.storage.processes import Process
-from paretolab.storage.running import save_advance
 from paretolab.workers.compute import compute
-from paretolab.workers.executor import Executor
-from paretolab.workers.messages import Saved, Setup
-from paretolab.workers.supervisor import ClaimedRuns
+from paretolab.workers.executor import Retry
+from paretolab.workers.lease import Lease
+from paretolab.workers.local_pool import changed_study_error
+from paretolab.workers.messages import Saved
 
 
 class _PauseFreeClock:
@@ -53,38 +55,50 @@ def in_this_process(
 
     There is no time limit. A run's error is stored, and then raised as it is.
     """
+    wanted_back, current = threading.Event(), list[Job]()
+    retrying, token = Retry(OutageError, threading.Event()), process.id
+
+    def check_wanted() -> None:
+        for job in list(current):
+            if not claims.held_runs(db, process.id).get(job.run_id):
+                wanted_back.set()
 
     def work(seconds: float) -> None:
-        run_ids = executor.retrying(next_runs)[:1]
-        claim = executor.claim(run_ids) if run_ids else None
-        if claim is None:
+        run_ids = retrying(next_runs)[:1]
+        wanted_back.clear()
+        current[:] = retrying(claims.claim, db, run_ids, token, process.id) if run_ids else []
+        if not current:
             time.sleep(seconds)
             return
-        with executor.released_afterwards(claim):
-            if lacking := executor.missing_code(claim):
-                raise ServiceError(f"another command changed the study, and this one {lacking[0]}")
-            _compute(db, executor, claim, claim.jobs[0])
+        lease.hold(current)
+        try:
+            if lacking := missing_code(current[0].code, process.code):
+                raise changed_study_error(lacking)
+            finish(current[0])
+        finally:
+            current.clear()
+            lease.drop(run_ids)
+            retrying(claims.release, db, token, run_ids)
 
-    with Executor(db, process, [], Setup([], [])) as executor:
+    def finish(job: Job) -> None:
+        def report(message: object) -> None:
+            if isinstance(message, Saved):
+                retrying(claims.save_checkpoints, db, token, {job.run_id: message.checkpoint})
+            elif isinstance(message, Advance):
+                lease.report(job.run_id, message, time.monotonic())
+
+        clock = _clock()
+        clock.reset()
+        try:
+            with one_thread():
+                finished = compute(job, report, wanted_back.is_set, clock)
+        except (BdbQuit, ServiceError):
+            raise
+        except Exception as error:
+            retrying(attempts.fail, db, token, job.run_id, "final", error_text(error))
+            raise
+        if finished is not None:
+            retrying(claims.commit_waiting, db, token, [finished], lease.environment_id)
+
+    with Lease(db, process, lambda: len(current), check_wanted) as lease:
         yield work
-
-
-def _compute(db: Database, executor: Executor, claim: ClaimedRuns, job: Job) -> None:
-    def report(message: object) -> None:
-        if isinstance(message, Saved):
-            retrying(claims.save_checkpoint, db, claim.token, job.run_id, message.checkpoint)
-        elif isinstance(message, Advance):
-            retrying(save_advance, db, claim.token, job, message)
-
-    retrying, clock = executor.retrying, _clock()
-    clock.reset()
-    try:
-        with one_thread():
-            finished = compute(job, report, claim.wanted_back.is_set, clock)
-    except (BdbQuit, ServiceError):
-        raise
-    except Exception as error:
-        retrying(claims.fail, db, claim.token, job.run_id, "final", error_text(error))
-        raise
-    if finished is not None:
-        retrying(claims.commit, db, claim.token, [finished], executor.environment_id)

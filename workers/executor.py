@@ -1,181 +1,452 @@
-"""Claims runs, keeps their leases, and sees them through. The pool and Celery both use it."""
+"""Claims runs, has them computed, and stores what comes of them. The pool and Celery both use it.
 
-import platform
-import queue
-import re
-import socket
+One thread speaks to the database for all slots. It claims a little ahead, so that no slot waits
+for the network, and gathers the results of a few seconds into one commit.
+"""
+
+import itertools
+import logging
 import threading
-import uuid
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import replace
-from importlib.metadata import version
-from pathlib import Path
-from typing import Self
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from math import inf
+from typing import ParamSpec, Self, TypeVar
 
-from paretolab.core.errors import OutageError, ServiceError
+from paretolab.core.errors import OutageError, OutageLog, ServiceError
 from paretolab.core.identity import missing_code
-from paretolab.storage import claims, processes
-from paretolab.storage.database import Database
+from paretolab.core.job import Advance, Checkpoint, Finished, Job
+from paretolab.core.plugins.tracebacks import cause_of
+from paretolab.storage import attempts, claims
+from paretolab.storage.database import Database, chunks
+from paretolab.storage.jobs import JobReader
 from paretolab.storage.processes import Process
-from paretolab.workers.messages import Closed, Idle, Setup, Unusable
-from paretolab.workers.supervisor import BrokenWorkerError, ClaimedRuns, Retry, Slot, Supervisor
+from paretolab.workers.lease import Lease
+from paretolab.workers.messages import Saved, Setup
+from paretolab.workers.sickness import Sickness
+from paretolab.workers.slot import Slot
+from paretolab.workers.supervisor import Failed, Report, Returned, Supervisor
 
-HEARTBEAT_SECONDS = 1.0
-_STARTS = 5
-_PACKAGES = ("paretolab", "numpy", "numba", "llvmlite", "scipy", "moocore")
+log = logging.getLogger("paretolab")
+
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
+
+_COMMIT_WITHIN_SECONDS = 3.0
+_IDLE_COMMIT_SECONDS = 1.0
+"""While a slot lacks work, which may depend on these results."""
+_COMMIT_RUNS = 1000
+_COMMIT_BYTES = 50_000_000
+_PACE_SECONDS = 3.0
+_LEAST_LEAD_SECONDS, _LONGEST_LEAD_SECONDS = 0.5, 4.0
+_PASS_OVER_SECONDS = 1.0
+"""The pause after leaving a run to others, which gives them the time to take it."""
+_RECONCILE_SECONDS = 30.0
+_TICK_SECONDS = 0.25
+_LONGEST_PAUSE_SECONDS = 3.0
+
+
+class Retry:
+    """Repeats a call while it raises `retried`, until `stopping` is set."""
+
+    def __init__(self, retried: type[ServiceError], stopping: threading.Event) -> None:
+        self._retried, self._stopping = retried, stopping
+        self._log_outage = OutageLog()
+
+    def __call__(
+        self, call: Callable[Arguments, Answer], *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Answer:
+        pause = 0.1
+        while True:
+            try:
+                answer = call(*args, **kwargs)
+            except self._retried as error:
+                self._log_outage(error)
+                if self._stopping.wait(pause):
+                    raise
+                pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
+            else:
+                self._log_outage.end()
+                return answer
+
+
+@dataclass(eq=False)
+class Delivery:
+    """Runs that were offered together, and what has become of them."""
+
+    run_ids: Sequence[int]
+    open: int = 0
+    failures: list[str] = field(default_factory=list)
+    lacking: list[str] = field(default_factory=list)
+    """Why this worker cannot do some of them."""
+    claimed: threading.Event = field(default_factory=threading.Event)
+    ended: threading.Event = field(default_factory=threading.Event)
+
+
+@dataclass
+class _Outbox:
+    """What the slots have reported and the database does not know yet."""
+
+    checkpoints: dict[int, Checkpoint] = field(default_factory=dict)
+    advances: dict[int, tuple[Advance, float]] = field(default_factory=dict)
+    failed: list[tuple[Job, Failed]] = field(default_factory=list)
+    returned: list[int] = field(default_factory=list)
 
 
 class Executor:
-    """Up to `process.slots` threads may call `work` at once. No user's code runs in them."""
+    """Any thread may offer runs. No user's code runs in this process."""
 
     def __init__(self, db: Database, process: Process, slots: Sequence[Slot], setup: Setup) -> None:
         self.process = process
         self.stopping = threading.Event()
+        self.fault: Exception | None = None
+        """What has stopped it against its will."""
+        self.on_room: Callable[[], None] = lambda: None
+        """Called when `has_room` has turned true."""
         # At a terminal a full disk should end the command; a service waits for it to be mended.
         self.retrying = Retry(ServiceError if process.queue else OutageError, self.stopping)
-        self._db, self._setup = db, setup
-        self._claims: dict[str, ClaimedRuns] = {}
-        self._idle: queue.LifoQueue[Slot] = queue.LifoQueue()
-        for slot in slots:
-            slot.set_up(setup)
-            self._idle.put(slot)
-        self._free_slots = threading.Semaphore(process.slots)
-        self._claiming = threading.Lock()
-        self._closed = threading.Event()
-        self._heart = threading.Thread(target=self._beat, daemon=True)
+        self._db, self._slots, self._setup = db, slots, setup
+        self._lease = Lease(db, process, lambda: self._supervisor.busy, self._doubt)
+        self._reader, self._sickness = JobReader(), Sickness(db, process)
+        self._changed = threading.Condition()
+        self._offers: list[Delivery] = []
+        self._held: dict[int, tuple[Job, Delivery]] = {}
+        self._trials: set[int] = set()
+        self._outbox, self._finished = _Outbox(), list[Finished]()
+        self._ends: deque[float] = deque()
+        """When the runs of the last seconds have finished."""
+        self._unclaimed = self._unstored_failures = 0
+        self._width = process.slots
+        """The slots that a run of the last claim takes. Until one is known, it might take all."""
+        self._run_seconds, self._claim_seconds, self._commit_seconds = inf, 0.0, 0.0
+        self._commit_by, self._committed_at, self._waking_at = inf, 0.0, inf
+        self._put_off_seconds = 0.0
+        self._reconcile_at = time.monotonic() + _RECONCILE_SECONDS
+        self._idle_since = time.monotonic()
+        self._was_full = self._closed = False
 
     def __enter__(self) -> Self:
-        self.environment_id = processes.environment_id(self._db, this_environment())
-        processes.report_alive(self._db, self.process)
-        self._heart.start()
+        with ExitStack() as ending:
+            callbacks = self._hear, self._note_change, self._break_down
+            self._supervisor = Supervisor(self._slots, self._setup, *callbacks)
+            ending.callback(self._supervisor.close)
+            ending.enter_context(self._lease)
+            self._ending = ending.pop_all()
+        self._threads = [
+            threading.Thread(target=each, daemon=True) for each in (self._serve, self._keep_time)
+        ]
+        for thread in self._threads:
+            thread.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         self.stop()
-        self._closed.set()
-        while not self._idle.empty():
-            self._idle.get().kill()
-        self._heart.join(HEARTBEAT_SECONDS)
-        with suppress(ServiceError):
-            processes.sign_off(self._db, self.process)
+        with self._ending:
+            for thread in self._threads:
+                thread.join()
 
     def stop(self) -> None:
-        """Have all runs handed back, with checkpoints where they can, and take no new ones."""
-        self.stopping.set()
-        for claim in list(self._claims.values()):
-            claim.wanted_back.set()
+        """Have all runs handed back, with checkpoints where they can, and take no new ones.
 
-    def claim(self, run_ids: Sequence[int]) -> ClaimedRuns | None:
-        """Wait for a free slot, and take those of the runs that are free. `work` must follow.
-
-        Runs with `evaluation_jobs` take further slots, as far as those are free. So no claimed run
-        ever waits here while another worker is idle.
+        A signal handler may call it, so it takes no lock of ours.
         """
-        token = uuid.uuid4().hex
-        with self._claiming:
-            self._free_slots.acquire()
-            jobs = []
+        self.stopping.set()
+
+    @property
+    def idle_seconds(self) -> float:
+        """Since it last held a run."""
+        return 0.0 if self._held or self._offers else time.monotonic() - self._idle_since
+
+    def has_room(self) -> bool:
+        """Whether it wants more runs. If not, `on_room` tells when it does."""
+        with self._changed:
+            self._was_full = not self._has_room()
+            return not self._was_full
+
+    def offer(self, run_ids: Sequence[int]) -> Delivery:
+        """Have those of the runs that are free claimed and computed. It returns at once."""
+        delivery = Delivery(run_ids)
+        with self._changed:
+            if self._closed:
+                delivery.claimed.set()
+                delivery.ended.set()
+            else:
+                self._offers.append(delivery)
+                self._unclaimed += len(run_ids)
+                self._changed.notify()
+        return delivery
+
+    # Whether to take more work, and when to speak to the database. The caller holds the lock.
+
+    def _has_room(self) -> bool:
+        now = time.monotonic()
+        if self.stopping.is_set() or self._unstored_failures or now < self._sickness.paused_until:
+            return False
+        load = self._supervisor.load + self._unclaimed * self._width
+        return load < self.process.slots + self._reserve(now)
+
+    def _reserve(self, now: float) -> int:
+        """As many runs as will start while the next are fetched. Long runs need none."""
+        while self._ends and self._ends[0] < now - _PACE_SECONDS:
+            self._ends.popleft()
+        if self._trials:
+            return 0
+        pace = min(len(self._ends) / _PACE_SECONDS, self.process.slots / self._run_seconds)
+        lead = _LEAST_LEAD_SECONDS + 2 * (self._claim_seconds + self._commit_seconds)
+        return int(pace * min(lead, _LONGEST_LEAD_SECONDS))
+
+    def _commit_at(self) -> float:
+        load = self._supervisor.load + self._unclaimed
+        if not self._finished or load >= self.process.slots:
+            return self._commit_by
+        pause = _IDLE_COMMIT_SECONDS if load else 0.0
+        return min(self._commit_by, self._committed_at + max(pause, self._put_off_seconds))
+
+    def _due_at(self) -> float:
+        box = self._outbox
+        if self._offers or box.checkpoints or box.failed or box.returned:
+            return 0.0
+        if self.stopping.is_set() and not self._held:
+            return 0.0
+        return min(self._commit_at(), self._reconcile_at)
+
+    # What other threads tell.
+
+    def _hear(self, job: Job, report: Report) -> None:
+        now = time.monotonic()
+        with self._changed:
+            match report:
+                case Finished():
+                    self._finished.append(report)
+                    self._commit_by = min(self._commit_by, now + _COMMIT_WITHIN_SECONDS)
+                    self._outbox.checkpoints.pop(job.run_id, None)
+                    self._trials.discard(job.run_id)
+                    self._ends.append(now)
+                    computing = report.computed and report.computed.seconds
+                    self._run_seconds = max((computing or 0.0) + report.scoring_seconds, 1e-3)
+                case Failed():
+                    self._outbox.failed.append((job, report))
+                    self._unstored_failures += 1
+                case Returned():
+                    self._outbox.returned.append(job.run_id)
+                case Saved(checkpoint):
+                    self._outbox.checkpoints[job.run_id] = checkpoint
+                case Advance():
+                    self._outbox.advances[job.run_id] = report, now
+                    return
+            self._wake_if_due()
+
+    def _note_change(self) -> None:
+        with self._changed:
+            self._wake_if_due()
+            if self._was_full and self._has_room():
+                self._was_full = False
+                self.on_room()
+
+    def _wake_if_due(self) -> None:
+        if self._due_at() < self._waking_at:
+            self._changed.notify()
+
+    def _doubt(self) -> None:
+        with self._changed:
+            self._reconcile_at = 0.0
+            self._changed.notify()
+
+    def _break_down(self, error: Exception) -> None:
+        self.fault = self.fault or error
+        self.stop()
+
+    def _keep_time(self) -> None:
+        for tick in itertools.count():
+            if self._closed:
+                return
             try:
-                jobs = self.retrying(claims.claim, self._db, run_ids, token, self.process.id)
-            finally:
-                if not jobs:
-                    self._free_slots.release()
-            if not jobs:
-                return None
-            slots, wanted = 1, max(job.evaluation_jobs for job in jobs)
-            while slots < wanted and self._free_slots.acquire(blocking=False):
-                slots += 1
-        jobs = [replace(job, evaluation_jobs=min(job.evaluation_jobs, slots)) for job in jobs]
-        self._claims[token] = ClaimedRuns(token, jobs, slots)
-        if self.stopping.is_set():
-            self.stop()
-        return self._claims[token]
+                self._supervisor.tick(self.stopping.is_set())
+                if tick % 4 == 0:
+                    self._supervisor.look_for_dead()
+            except Exception as error:
+                self._break_down(error)
+            if self.stopping.is_set():
+                time.sleep(0.01)
+            self.stopping.wait(_TICK_SECONDS)
 
-    def missing_code(self, claim: ClaimedRuns) -> list[str]:
-        """Why this worker cannot do a claim, which `work` would then only release."""
-        return [why for job in claim.jobs for why in missing_code(job.code, self.process.code)]
+    # The thread that speaks to the database.
 
-    def work(self, claim: ClaimedRuns) -> None:
-        """Compute and commit a claim's runs, and release any that remain."""
-        complete = False
+    def _serve(self) -> None:
         try:
-            if not self.missing_code(claim):
-                with self._ready_slot(claim) as slot:
-                    if slot is not None:
-                        supervisor = Supervisor(
-                            self._db, self.retrying, self.environment_id, slot, claim
-                        )
-                        complete = supervisor.work()
+            while self._wait_for_work():
+                self._claim()
+                self._store()
+                if time.monotonic() >= self._reconcile_at:
+                    self._reconcile()
+                self.retrying(self._sickness.examine)
+                self._note_change()
+        except Exception as error:
+            # In an outage during a shutdown, the runs come back when the lease ends.
+            if not (self.stopping.is_set() and isinstance(error, ServiceError)):
+                self._break_down(error)
         finally:
-            self._give_up(claim)
-            if not complete:
-                self.retrying(claims.release, self._db, claim.token)
+            with self._changed:
+                self._closed = True
+                for delivery in {*self._offers, *(each for _, each in self._held.values())}:
+                    delivery.claimed.set()
+                    delivery.ended.set()
 
-    @contextmanager
-    def released_afterwards(self, claim: ClaimedRuns) -> Iterator[None]:
-        """In place of `work`, for a caller that computes the runs itself."""
-        try:
-            yield
-        finally:
-            self._give_up(claim)
-            self.retrying(claims.release, self._db, claim.token)
+    def _wait_for_work(self) -> bool:
+        """False once it has stopped and holds nothing."""
+        with self._changed:
+            # It also wakes each second, for the reports on long runs.
+            latest = time.monotonic() + 1.0
+            while (due := min(self._due_at(), latest)) > (now := time.monotonic()):
+                self._waking_at = due
+                self._changed.wait(due - now)
+            self._waking_at = 0.0
+            return bool(self._held) or not self.stopping.is_set()
 
-    def _give_up(self, claim: ClaimedRuns) -> None:
-        del self._claims[claim.token]
-        self._free_slots.release(claim.slots)
+    def _claim(self) -> None:
+        with self._changed:
+            offers = list(self._offers)
+        if not offers:
+            return
+        # A run that is still here must end first, or its old result would pass for the new claim's.
+        offered = {
+            run_id: delivery
+            for delivery in reversed(offers)
+            for run_id in delivery.run_ids
+            if run_id not in self._held and not self.stopping.is_set()
+        }
+        began, token = time.monotonic(), self.process.id
+        jobs = [
+            job
+            for some in chunks(list(offered), 10_000)
+            for job in self.retrying(claims.claim, self._db, some, token, token, self._reader)
+        ]
+        self._claim_seconds = time.monotonic() - began
+        refused = self._refused(jobs, offered)
+        self._lease.hold(jobs)
+        with self._changed:
+            for job in jobs:
+                self._held[job.run_id] = job, offered[job.run_id]
+                offered[job.run_id].open += 1
+            self._outbox.returned += refused
+            self._trials.update(job.run_id for job in jobs if self._supervisor.is_trial(job))
+            self._width = max(map(self._supervisor.width_of, jobs), default=self._width)
+        self._supervisor.add([job for job in jobs if job.run_id not in refused])
+        with self._changed:
+            del self._offers[: len(offers)]
+            self._unclaimed -= sum(len(delivery.run_ids) for delivery in offers)
+        for delivery in offers:
+            delivery.claimed.set()
+            if not delivery.open:
+                delivery.ended.set()
 
-    @contextmanager
-    def _ready_slot(self, claim: ClaimedRuns) -> Iterator[Slot | None]:
-        """None if the claim is wanted back before a process is ready."""
-        slot, starts = self._idle.get(), 0
-        try:
-            while not (slot.ready and slot.alive) and not claim.wanted_back.is_set():
-                message = Closed() if slot.ready else slot.receive(0.1)
-                if isinstance(message, Unusable):
-                    raise BrokenWorkerError(f"a plugin no longer loads: {message.reason}")
-                slot.ready = isinstance(message, Idle)
-                if isinstance(message, Closed):
-                    ending, starts = slot.kill(), starts + 1
-                    if starts > _STARTS:
-                        raise BrokenWorkerError(f"a computing process cannot start: it {ending}")
-                    slot = Slot()
-                    slot.set_up(self._setup)
-            yield None if claim.wanted_back.is_set() else slot
-        except BaseException:
-            # It may be in the middle of a batch.
-            slot.kill()
-            raise
-        finally:
-            self._idle.put(slot)
+    def _refused(self, jobs: Sequence[Job], offered: dict[int, Delivery]) -> set[int]:
+        """Those that need other code, or another machine after failing on this one."""
+        refused = set()
+        for job in jobs:
+            if lacking := missing_code(job.code, self.process.code):
+                offered[job.run_id].lacking += lacking
+                refused.add(job.run_id)
+        again = [job.run_id for job in jobs if job.has_failed]
+        if again and self.process.queue:
+            if others := self.retrying(attempts.better_elsewhere, self._db, self.process.id, again):
+                self._sickness.pause(_PASS_OVER_SECONDS)
+            refused |= others
+        return refused
 
-    def _beat(self) -> None:
-        # Claims and commits wait while a large study is submitted; leases must not.
-        with self._db.with_own_connection() as db:
-            while not self._closed.wait(HEARTBEAT_SECONDS):
-                held = dict(self._claims)
-                with suppress(ServiceError):
-                    wanted = claims.renew(db, held) if held else set()
-                    for token in held.keys() - wanted:
-                        held[token].wanted_back.set()
-                    processes.report_alive(db, self.process)
+    def _store(self) -> None:
+        with self._changed:
+            box, self._outbox = self._outbox, _Outbox()
+            finished: list[Finished] = []
+            # A cell is given up only if it has no result, so results go before failures.
+            if box.failed or time.monotonic() >= self._commit_at():
+                finished, self._finished, self._commit_by = self._finished, [], inf
+        token = self.process.id
+        if box.checkpoints:
+            self.retrying(claims.save_checkpoints, self._db, token, box.checkpoints)
+        for run_id, (advance, heard_at) in box.advances.items():
+            self._lease.report(run_id, advance, heard_at)
+        if finished:
+            self._commit(finished)
+        for job, failed in box.failed:
+            self._fail(job, failed)
+        if box.returned:
+            self.retrying(claims.release, self._db, token, box.returned)
+            self._end(box.returned)
+
+    def _commit(self, finished: list[Finished]) -> None:
+        began, put_off = time.monotonic(), []
+        for some in _portions(finished):
+            environment_id = self._lease.environment_id
+            answer = self.retrying(claims.commit, self._db, self.process.id, some, environment_id)
+            put_off += answer.put_off
+        self._committed_at = time.monotonic()
+        self._commit_seconds = self._committed_at - began
+        waiting = {each.run_id for each in put_off}
+        stored = [each.run_id for each in finished if each.run_id not in waiting]
+        for run_id in stored:
+            self._sickness.finished(self._held[run_id][0])
+        self._end(stored)
+        with self._changed:
+            self._put_off_seconds = _TICK_SECONDS if put_off else 0.0
+            if put_off:
+                self._finished += put_off
+                self._commit_by = min(self._commit_by, self._committed_at + _IDLE_COMMIT_SECONDS)
+
+    def _fail(self, job: Job, failed: Failed) -> None:
+        self.retrying(attempts.fail, self._db, self.process.id, job.run_id, *vars(failed).values())
+        self._sickness.failed(job)
+        line = f"run {job.number} of {_names(job)} failed: {_first_line(failed.error)}"
+        if self.process.queue:
+            log.warning("%s", line)
+        self._held[job.run_id][1].failures.append(line)
+        with self._changed:
+            self._unstored_failures -= 1
+        self._end([job.run_id])
+
+    def _end(self, run_ids: Sequence[int]) -> None:
+        self._lease.drop(run_ids)
+        with self._changed:
+            self._idle_since = time.monotonic()
+            for run_id in run_ids:
+                _, delivery = self._held.pop(run_id)
+                self._trials.discard(run_id)
+                delivery.open -= 1
+                if not delivery.open:
+                    delivery.ended.set()
+
+    def _reconcile(self) -> None:
+        """Give up the runs that are no longer wanted, and any whose claim we never heard of."""
+        self._reconcile_at = time.monotonic() + _RECONCILE_SECONDS
+        stored = self.retrying(claims.held_runs, self._db, self.process.id)
+        if unwanted := {run_id for run_id in self._held if not stored.get(run_id)}:
+            self._supervisor.want_back(unwanted)
+        if unknown := stored.keys() - self._held.keys():
+            self.retrying(claims.release, self._db, self.process.id, unknown)
 
 
-def this_environment() -> dict[str, str]:
-    """The machine and versions. Equal bits are promised only where all but the host is equal."""
-    return {
-        "host": socket.gethostname(),
-        "cpu": f"{_cpu_name()} ({platform.machine()})",
-        "system": platform.system(),
-        "python": platform.python_version(),
-        **{package: version(package) for package in _PACKAGES},
-    }
+def _portions(finished: Sequence[Finished]) -> Iterator[list[Finished]]:
+    """Each is small enough for one statement."""
+    portion: list[Finished] = []
+    size = 0
+    for each in finished:
+        more = len(each.computed.data or b"") if each.computed else 0
+        if portion and (size + more > _COMMIT_BYTES or len(portion) == _COMMIT_RUNS):
+            yield portion
+            portion, size = [], 0
+        portion.append(each)
+        size += more
+    yield portion
 
 
-def _cpu_name() -> str:
-    with suppress(OSError):
-        text = Path("/proc/cpuinfo").read_text()
-        fields = dict(re.findall(r"^(model name|cpu family|model)\s*: (.*)$", text, re.MULTILINE))
-        if len(fields) == 3:
-            return "{model name}, family {cpu family}, model {model}".format_map(fields)
-    return platform.processor() or "unknown"
+def _names(job: Job) -> str:
+    algorithm, problem = (job.specification.get(part) or {} for part in ("algorithm", "problem"))
+    return f"{algorithm.get('name')} on {problem.get('name')}"
+
+
+def _first_line(error: str) -> str:
+    """Users' text must not forge a line of the log."""
+    line = cause_of(error).partition("\n")[0][:300]
+    return "".join(each if each.isprintable() else "?" for each in line)

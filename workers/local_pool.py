@@ -3,7 +3,7 @@
 import socket
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 
 import psutil
@@ -16,7 +16,7 @@ from paretolab.storage.processes import Process
 from paretolab.workers.executor import Executor
 from paretolab.workers.messages import Setup
 from paretolab.workers.resources import default_jobs
-from paretolab.workers.supervisor import Slot
+from paretolab.workers.slot import Slot
 
 _IDLE_SECONDS = 0.1
 
@@ -38,33 +38,42 @@ def local_pool(
 
     Yields a function that waits for some seconds, and raises whatever has stopped the pool.
     """
-    choosing = threading.Lock()
+    has_room = threading.Event()
 
     def feed(executor: Executor) -> None:
         while not executor.stopping.is_set():
-            with choosing:
-                run_ids = executor.retrying(next_runs)
-                claim = executor.claim(run_ids) if run_ids else None
-            if claim is None:
+            has_room.clear()
+            if not executor.has_room():
+                has_room.wait(_IDLE_SECONDS)
+            elif run_ids := executor.retrying(next_runs):
+                delivery = executor.offer(run_ids)
+                delivery.claimed.wait()
+                if delivery.lacking:
+                    raise changed_study_error(delivery.lacking)
+                if delivery.ended.is_set():
+                    executor.stopping.wait(_IDLE_SECONDS)
+            else:
                 executor.stopping.wait(_IDLE_SECONDS)
-                continue
-            executor.work(claim)
-            if lacking := executor.missing_code(claim):
-                raise ServiceError(f"another command changed the study, and this one {lacking[0]}")
 
     def pause(seconds: float) -> None:
-        for ended in wait(feeders, seconds, FIRST_EXCEPTION).done:
-            ended.result()
+        if wait([feeder], seconds).done:
+            feeder.result()
+        if executor.fault:
+            raise executor.fault
 
-    with (
-        Executor(db, process, slots, setup) as executor,
-        ThreadPoolExecutor(process.slots) as threads,
-    ):
+    with Executor(db, process, slots, setup) as executor, ThreadPoolExecutor(1) as thread:
+        executor.on_room = has_room.set
         try:
-            feeders = [threads.submit(feed, executor) for _ in range(process.slots)]
+            feeder = thread.submit(feed, executor)
             yield pause
         finally:
             executor.stop()
+            has_room.set()
+
+
+def changed_study_error(lacking: Sequence[str]) -> ServiceError:
+    """For a local command that has claimed a run whose code it lacks."""
+    return ServiceError(f"another command changed the study, and this one {lacking[0]}")
 
 
 def reclaim_from_dead_pools(db: Database) -> None:

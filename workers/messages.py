@@ -1,7 +1,6 @@
 """What a worker and its computing process say to each other, over two private pipes."""
 
 import pickle
-import queue
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -78,42 +77,34 @@ class Closed:
 class Channel:
     """One end of the pipes. A thread reads, so that neither side blocks the other."""
 
-    def __init__(
-        self,
-        incoming: IO[bytes],
-        outgoing: IO[bytes],
-        on_message: Callable[[Any], None] | None = None,
-    ) -> None:
-        self._outgoing = outgoing
-        self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        threading.Thread(target=self._read, args=(incoming, on_message), daemon=True).start()
+    def __init__(self, incoming: IO[bytes], outgoing: IO[bytes]) -> None:
+        self._incoming, self._outgoing = incoming, outgoing
+        self._is_heard = False
+
+    def listen(self, hear: Callable[[Any], None]) -> None:
+        """Have each message passed to `hear`. The last is `Closed`."""
+        self._is_heard = True
+        threading.Thread(target=self._read, args=(hear,), daemon=True).start()
 
     def send(self, message: object) -> None:
-        """If the other end is gone, `receive` tells."""
+        """If the other end is gone, `Closed` tells."""
         with suppress(OSError, ValueError):
             self._outgoing.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
             self._outgoing.flush()
-
-    def receive(self, timeout: float | None = None) -> Any:
-        """The next message, or None after `timeout` seconds."""
-        try:
-            return self._inbox.get(timeout=timeout)
-        except queue.Empty:
-            return None
 
     def close(self) -> None:
         """Hang up."""
         with suppress(OSError):
             self._outgoing.close()
+        if not self._is_heard:
+            self._incoming.close()
 
-    def _read(self, incoming: IO[bytes], on_message: Callable[[Any], None] | None) -> None:
+    def _read(self, hear: Callable[[Any], None]) -> None:
         message = None
-        with incoming:
+        with self._incoming:
             while not isinstance(message, Closed):
                 try:
-                    message = pickle.load(incoming)
+                    message = pickle.load(self._incoming)
                 except (EOFError, OSError, pickle.UnpicklingError):
                     message = Closed()
-                if on_message is not None:
-                    on_message(message)
-                self._inbox.put(message)
+                hear(message)

@@ -2,10 +2,12 @@
 
 import gc
 import os
+import queue
 import signal
 import sys
 import threading
 import time
+from typing import Any
 
 from paretolab.core.errors import InputError, RunError
 from paretolab.core.identity import missing_code
@@ -32,7 +34,7 @@ def main() -> None:
     """Serve batches until the worker hangs up."""
     # Collecting among the libraries' objects as they load would take a fifth of the start.
     gc.disable()
-    wanted_back = threading.Event()
+    wanted_back, inbox = threading.Event(), queue.SimpleQueue[Any]()
 
     def on_message(message: object) -> None:
         if isinstance(message, HandBack):
@@ -41,8 +43,10 @@ def main() -> None:
             wanted_back.clear()
         elif isinstance(message, Closed):
             _end_with_all_offspring()
+        inbox.put(message)
 
-    channel = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"), on_message)
+    channel = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
+    channel.listen(on_message)
     # What users' code reads or prints must not touch the pipes.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
@@ -59,7 +63,7 @@ def main() -> None:
 
     gc.freeze()
     gc.enable()
-    setup = channel.receive()
+    setup = inbox.get()
     sys.path[:] = setup.path
     try:
         load_all(setup.plugins)
@@ -72,7 +76,7 @@ def main() -> None:
         return
     channel.send(Idle())
     while True:
-        if isinstance(message := channel.receive(), Batch):
+        if isinstance(message := inbox.get(), Batch):
             with interruption.catching():
                 kept = _work(message.jobs, channel, wanted_back)
             if interruption.received():

@@ -8,7 +8,7 @@ from paretolab.core.result import Result, kept_bytes
 from paretolab.core.running.optimizer import RunLoop, closed_afterwards, one_thread
 from paretolab.core.running.setting import Setting, available_code
 from paretolab.storage.provenance import StoredRun
-from paretolab.workers.executor import this_environment
+from paretolab.workers.lease import this_environment
 
 
 @dataclass(frozen=True)

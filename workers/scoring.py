@@ -8,10 +8,10 @@ from threadpoolctl import threadpool_limits
 
 from paretolab.core.identity import missing_code
 from paretolab.core.running.setting import available_code
-from paretolab.storage import claims, imports, processes
+from paretolab.storage import attempts, claims, imports, processes
 from paretolab.storage.database import Database, chunks
 from paretolab.workers.compute import compute
-from paretolab.workers.executor import this_environment
+from paretolab.workers.lease import this_environment
 
 _RUNS_A_CLAIM = 50
 
@@ -39,7 +39,7 @@ def _score(db: Database, run_ids: Sequence[int], environment_id: int) -> None:
             try:
                 finished.append(compute(job, lambda _: None, lambda: False))
             except Exception:
-                claims.fail(db, token, job.run_id, "final", traceback.format_exc())
-        claims.commit(db, token, [each for each in finished if each], environment_id)
+                attempts.fail(db, token, job.run_id, "final", traceback.format_exc())
+        claims.commit_waiting(db, token, [each for each in finished if each], environment_id)
     finally:
-        claims.release(db, token)
+        claims.release(db, token, run_ids)

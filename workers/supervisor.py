@@ -1,26 +1,24 @@
-"""Starting and ending computing processes, and watching each through the runs of one claim."""
+"""Handing claimed runs to computing processes, and keeping their deadlines.
 
-import os
-import signal
-import subprocess
-import sys
+A process may be stuck in users' code, so nothing here waits for one. Nor does it wait for the
+database: it only tells what has happened.
+"""
+
+import logging
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, field
-from typing import Any, ParamSpec, TypeVar
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from math import inf
 
-from paretolab.core.errors import OutageLog, ServiceError
+from paretolab.core.errors import ServiceError
 from paretolab.core.job import Advance, Finished, Job
-from paretolab.core.plugins.processes import ending_of
-from paretolab.storage import claims
-from paretolab.storage.database import Database
-from paretolab.storage.running import save_advance
+from paretolab.storage.attempts import FailureKind
+from paretolab.storage.studies import TRIAL_RUNS
 from paretolab.workers.messages import (
     Batch,
-    Channel,
     Clock,
     Closed,
     HandBack,
@@ -31,214 +29,264 @@ from paretolab.workers.messages import (
     Setup,
     Unusable,
 )
+from paretolab.workers.slot import Slot
 
-Arguments = ParamSpec("Arguments")
-Answer = TypeVar("Answer")
+log = logging.getLogger("paretolab")
 
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
-_SECRETS = ("PARETOLAB_DB", "PARETOLAB_BROKER", "PGPASSWORD")
-_LONGEST_PAUSE_SECONDS = 3.0
-_TICK_SECONDS = 0.1
-_COMMIT_WITHIN_SECONDS = 3.0
+_STARTS = 5
+_BATCH_SECONDS = 0.25
+"""Runs that are known to be shorter go to a process several at a time."""
 _HAND_BACK_SECONDS = 2.0
 """How long a run that is wanted back gets to reach the end of its generation."""
+_LAST_WORDS_SECONDS = 1.0
+_RESERVE_SECONDS = 8.0
+"""A run that has waited so long for a slot was claimed in error, and is left to other workers."""
 
 
 class BrokenWorkerError(ServiceError):
     """This worker cannot compute any more, and must be started again."""
 
 
-class Slot:
-    """One computing process. It is a fresh interpreter, so scripts need no `__main__` guard."""
-
-    def __init__(self) -> None:
-        environment = {key: value for key, value in os.environ.items() if key not in _SECRETS}
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "paretolab.workers.process"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=environment | _ONE_THREAD,
-            # Ctrl-C does not reach it there, and its group holds the programs that it starts.
-            start_new_session=True,
-        )
-        assert self._process.stdout and self._process.stdin
-        self._channel = Channel(self._process.stdout, self._process.stdin)
-        self._killed = False
-        self.ready = False
-
-    @property
-    def alive(self) -> bool:
-        """Whether the process is still there."""
-        return self._process.poll() is None
-
-    @property
-    def was_told_to_end(self) -> bool:
-        """Whether it died of SIGTERM, which batch systems send to a job's every process."""
-        return self._process.returncode == -signal.SIGTERM
-
-    def set_up(self, setup: Setup) -> None:
-        """Have it load the plugins. It answers `Idle` when it is ready."""
-        self._channel.send(setup)
-
-    def send(self, message: object) -> None:
-        """Pass a message on."""
-        self._channel.send(message)
-
-    def receive(self, timeout: float) -> Any:
-        """Its next message, `Closed` once it is dead, or None after `timeout` seconds."""
-        message = self._channel.receive(timeout)
-        # A process that it forked may keep the pipe open.
-        if message is None and not self.alive:
-            return self._channel.receive(1.0) or Closed()
-        return message
-
-    def kill(self) -> str:
-        """End it and whatever it started. Returns how it ended, in words."""
-        if not self._killed:
-            self._killed = True
-            with suppress(ProcessLookupError, PermissionError):
-                if hasattr(os, "killpg"):
-                    os.killpg(self._process.pid, signal.SIGKILL)
-                else:
-                    self._process.kill()
-        status = self._process.wait()
-        self._channel.close()
-        return ending_of(status)
-
-
-@contextmanager
-def started_slots(count: int) -> Iterator[list[Slot]]:
-    """That many processes, none of which outlives the block."""
-    with ExitStack() as ending:
-        slots = []
-        for _ in range(count):
-            slots.append(Slot())
-            ending.callback(slots[-1].kill)
-        yield slots
-
-
-class Retry:
-    """Repeats a call while it raises `retried`, until `stopping` is set."""
-
-    def __init__(self, retried: type[ServiceError], stopping: threading.Event) -> None:
-        self._retried, self._stopping = retried, stopping
-        self._log_outage = OutageLog()
-
-    def __call__(
-        self, call: Callable[Arguments, Answer], *args: Arguments.args, **kwargs: Arguments.kwargs
-    ) -> Answer:
-        pause = 0.1
-        while True:
-            try:
-                return call(*args, **kwargs)
-            except self._retried as error:
-                self._log_outage(error)
-                if self._stopping.wait(pause):
-                    raise
-                pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
-
-
 @dataclass(frozen=True)
-class ClaimedRuns:
-    """Runs that a worker holds under one token."""
+class Failed:
+    """An attempt that counts against its run."""
 
-    token: str
-    jobs: Sequence[Job]
-    slots: int
-    """How many of the worker's slots they take."""
-    wanted_back: threading.Event = field(default_factory=threading.Event)
+    kind: FailureKind
+    error: str
+    restart: bool = False
+
+
+class Returned:
+    """A run that goes back, at no cost to its attempts."""
+
+
+Report = Finished | Failed | Returned | Saved | Advance
+
+
+@dataclass(eq=False)
+class _Watch:
+    """A process, with the jobs that it has not answered."""
+
+    slot: Slot
+    starts: int = 0
+    """The processes before it that ended before they were ready."""
+    is_ready: bool = False
+    jobs: deque[Job] = field(default_factory=deque)
+    width: int = 0
+    """How many of the worker's slots its batch takes."""
+    time_limit_at: float = inf
+    hand_back_by: float = inf
+    silent_from: float = inf
+    """It is dead, but may have last words in the pipe, or its worker may be ending too."""
 
 
 class Supervisor:
-    """Stores what a process reports, and keeps its deadlines: it may be stuck in users' code."""
+    """Any thread may call it. The callbacks must not call back, and must not block."""
 
     def __init__(
-        self, db: Database, retrying: Retry, environment_id: int, slot: Slot, claim: ClaimedRuns
+        self,
+        slots: Sequence[Slot],
+        setup: Setup,
+        report: Callable[[Job, Report], None],
+        on_change: Callable[[], None],
+        on_breakdown: Callable[[Exception], None],
     ) -> None:
-        self._db, self._retrying, self._environment_id = db, retrying, environment_id
-        self._slot, self._claim = slot, claim
-        self._open = deque(claim.jobs)
-        self._finished: list[Finished] = []
-        self._commit_by = self._time_limit_at = self._hand_back_by = float("inf")
+        self.load = 0
+        """The slots at work, and those that waiting runs will take."""
+        self.busy = 0
+        self._size, self._setup = len(slots), setup
+        self._report, self._on_change, self._on_breakdown = report, on_change, on_breakdown
+        self._lock = threading.Lock()
+        self._watches: set[_Watch] = set()
+        self._idle: list[_Watch] = []
+        self._waiting: deque[tuple[Job, float]] = deque()
+        self._waiting_width = 0
+        self._seconds: dict[tuple[int, bool], float] = {}
+        self._stopping = False
+        with self._lock:
+            for slot in slots:
+                self._watch(slot)
 
-    def work(self) -> bool:
-        """Have the jobs done, and tell whether all have ended. Any others stay under the claim."""
-        self._slot.send(Batch(list(self._open)))
+    def add(self, jobs: Sequence[Job]) -> None:
+        """Have them computed. Each is reported as finished, failed or returned."""
+        with self._lock:
+            self._waiting.extend((job, time.monotonic()) for job in jobs)
+            self._waiting_width += sum(map(self.width_of, jobs))
+            self._dispatch()
+
+    def width_of(self, job: Job) -> int:
+        """A run with `evaluation_jobs` takes further slots, as far as those are free."""
+        return min(job.evaluation_jobs, self._size)
+
+    def is_trial(self, job: Job) -> bool:
+        """Whether it is one of the first runs of a cell that may fail in all."""
+        return job.number <= TRIAL_RUNS and _kind(job) not in self._seconds
+
+    def want_back(self, run_ids: Collection[int]) -> None:
+        """Have these runs returned, with checkpoints where they can."""
+        with self._lock:
+            self._return_waiting(lambda job, _: job.run_id in run_ids)
+            for watch in self._watches:
+                if any(job.run_id in run_ids for job in watch.jobs):
+                    self._ask_back(watch)
+            self._dispatch()
+
+    def tick(self, stopping: bool) -> None:
+        """Keep the deadlines. Once `stopping`, all runs are wanted back."""
+        now = time.monotonic()
+        with self._lock:
+            self._stopping |= stopping
+            for watch in list(self._watches):
+                if stopping and watch.jobs:
+                    self._ask_back(watch)
+                if now >= watch.time_limit_at and watch.jobs:
+                    error = f"it passed the time limit of {watch.jobs[0].time_limit:g} s"
+                    self._end(watch, Failed("overdue", error))
+                elif now >= watch.hand_back_by:
+                    self._end(watch)
+                elif now >= watch.silent_from:
+                    self._account_for_death(watch)
+            overdue = now - _RESERVE_SECONDS
+            if self.busy >= self._size and self._waiting and self._waiting[0][1] < overdue:
+                self._return_waiting(lambda _, since: since < overdue)
+            self._dispatch()
+
+    def look_for_dead(self) -> None:
+        """A process that a dead one has forked may keep its pipe open."""
+        with self._lock:
+            for watch in self._watches:
+                if watch.silent_from == inf and not watch.slot.alive:
+                    watch.silent_from = time.monotonic() + _LAST_WORDS_SECONDS
+
+    def close(self) -> None:
+        """End all processes."""
+        with self._lock:
+            self._stopping = True
+            for watch in list(self._watches):
+                self._end(watch)
+
+    def _watch(self, slot: Slot, starts: int = 0) -> None:
+        watch = _Watch(slot, starts)
+        self._watches.add(watch)
+        slot.set_up(self._setup, partial(self._hear, watch))
+
+    def _hear(self, watch: _Watch, message: object) -> None:
         try:
-            while self._take(self._slot.receive(_TICK_SECONDS)):
-                if time.monotonic() >= self._commit_by:
-                    self._commit()
-        finally:
-            self._commit()
-        return not self._open
+            with self._lock:
+                if watch in self._watches:
+                    self._take(watch, message)
+                    if isinstance(message, Idle | Closed | Leaving):
+                        self._dispatch()
+        except Exception as error:
+            self._on_breakdown(error)
 
-    def _take(self, message: object) -> bool:
-        """Act on a message, or on its absence. False means that the batch is over."""
-        now, token = time.monotonic(), self._claim.token
+    def _take(self, watch: _Watch, message: object) -> None:
         match message:
             case Finished():
-                self._open.popleft()
-                self._finished.append(message)
-                self._commit_by = min(self._commit_by, now + _COMMIT_WITHIN_SECONDS)
+                job, watch.time_limit_at = watch.jobs.popleft(), inf
+                computing = message.computed and message.computed.seconds
+                self._seconds[_kind(job)] = (computing or 0.0) + message.scoring_seconds
+                self._report(job, replace(message, layout=job.layout))
             case Raised(error, final, restart):
-                self._fail("final" if final else "raised", error, restart)
-            case Saved(checkpoint):
-                run_id = self._open[0].run_id
-                self._retrying(claims.save_checkpoint, self._db, token, run_id, checkpoint)
-            case Advance():
-                # The next report will do, so no outage is waited for.
-                with suppress(ServiceError):
-                    save_advance(self._db, token, self._open[0], message)
-            case Clock(seconds):
-                limit = self._open[0].time_limit or 0.0
-                self._time_limit_at = float("inf") if seconds is None else now + limit - seconds
-            case Unusable(reason):
-                raise BrokenWorkerError(
-                    f"{reason}: its file was edited meanwhile, or is not named as a plugin"
-                )
-            case Closed():
-                self._account_for_death()
-                return False
-            case Leaving():
-                self._slot.kill()
-                return False
+                job, watch.time_limit_at = watch.jobs.popleft(), inf
+                self._report(job, Failed("final" if final else "raised", error, restart))
+            case Saved() | Advance():
+                self._report(watch.jobs[0], message)
+            case Clock(None):
+                watch.time_limit_at = inf
+            case Clock(float() | int() as seconds):
+                watch.time_limit_at = time.monotonic() + (watch.jobs[0].time_limit or inf) - seconds
             case Idle():
-                return False
-        return self._keep_deadlines(now, message)
+                self._free(watch)
+                watch.is_ready, watch.time_limit_at, watch.hand_back_by = True, inf, inf
+                self._idle.append(watch)
+            case Leaving():
+                self._end(watch)
+            case Unusable(reason) if watch.is_ready:
+                cause = "its file was edited meanwhile, or is not named as a plugin"
+                raise BrokenWorkerError(f"{reason}: {cause}")
+            case Unusable(reason):
+                raise BrokenWorkerError(f"a plugin no longer loads: {reason}")
+            case Closed():
+                watch.slot.kill()
+                if watch.jobs and watch.slot.was_told_to_end:
+                    # If the whole worker is being shut down, the run is not to blame.
+                    watch.time_limit_at = inf
+                    watch.silent_from = time.monotonic() + _LAST_WORDS_SECONDS
+                else:
+                    self._account_for_death(watch)
 
-    def _keep_deadlines(self, now: float, message: object) -> bool:
-        # After a wait for the database, messages are old, and only their own seconds count.
-        if isinstance(message, Saved):
-            overdue = message.checkpoint.seconds >= (self._open[0].time_limit or float("inf"))
-        else:
-            overdue = message is None and now >= self._time_limit_at
-        if overdue:
-            self._slot.kill()
-            self._fail("overdue", f"it passed the time limit of {self._open[0].time_limit:g} s")
-            return False
-        if now >= self._hand_back_by:
-            self._slot.kill()
-            return False
-        if self._claim.wanted_back.is_set() and self._hand_back_by == float("inf"):
-            self._hand_back_by = now + _HAND_BACK_SECONDS
-            self._slot.send(HandBack())
-        return True
+    def _account_for_death(self, watch: _Watch) -> None:
+        ending = watch.slot.kill()
+        if self._stopping or watch.hand_back_by < inf:
+            self._end(watch)
+            return
+        self._end(watch, Failed("lost", f"its process {ending}"))
+        log.info("a computing process %s", ending)
+        if not watch.is_ready:
+            if watch.starts >= _STARTS:
+                raise BrokenWorkerError(f"a computing process cannot start: it {ending}")
+            self._watch(Slot(), watch.starts + 1)
 
-    def _account_for_death(self) -> None:
-        ending = self._slot.kill()
-        # If the whole worker is being shut down, the run is not to blame.
-        blameless = self._claim.wanted_back.wait(1.0 if self._slot.was_told_to_end else 0.0)
-        if self._open and not blameless:
-            self._fail("lost", f"its process {ending}")
+    def _end(self, watch: _Watch, failure: Failed | None = None) -> None:
+        """The failure is that of the run at which it was at work."""
+        watch.slot.kill()
+        self._watches.remove(watch)
+        if watch in self._idle:
+            self._idle.remove(watch)
+        if failure and watch.jobs:
+            self._report(watch.jobs.popleft(), failure)
+        self._free(watch)
 
-    def _fail(self, kind: claims.FailureKind, error: str, restart: bool = False) -> None:
-        run_id = self._open.popleft().run_id
-        self._retrying(claims.fail, self._db, self._claim.token, run_id, kind, error, restart)
+    def _free(self, watch: _Watch) -> None:
+        while watch.jobs:
+            self._report(watch.jobs.popleft(), Returned())
+        self.busy, watch.width = self.busy - watch.width, 0
 
-    def _commit(self) -> None:
-        finished, self._finished, self._commit_by = self._finished, [], float("inf")
-        if finished:
-            token = self._claim.token
-            self._retrying(claims.commit, self._db, token, finished, self._environment_id)
+    def _ask_back(self, watch: _Watch) -> None:
+        if watch.hand_back_by == inf:
+            watch.hand_back_by = time.monotonic() + _HAND_BACK_SECONDS
+            watch.slot.send(HandBack())
+
+    def _return_waiting(self, which: Callable[[Job, float], bool]) -> None:
+        for _ in range(len(self._waiting)):
+            if which(*self._waiting[0]):
+                self._report(self._next_job(), Returned())
+            else:
+                self._waiting.rotate(-1)
+
+    def _next_job(self) -> Job:
+        job, _ = self._waiting.popleft()
+        self._waiting_width -= self.width_of(job)
+        return job
+
+    def _dispatch(self) -> None:
+        if self._stopping:
+            self._return_waiting(lambda *_: True)
+        # The process that worked last has the warmest caches.
+        while self._waiting and self._idle and self.busy < self._size:
+            watch, free = self._idle.pop(), self._size - self.busy
+            watch.width = min(self.width_of(self._waiting[0][0]), free)
+            self.busy += watch.width
+            watch.jobs.extend(self._next_batch(watch.width))
+            watch.slot.send(Batch(list(watch.jobs)))
+        while self._waiting and self.busy < self._size > len(self._watches):
+            self._watch(Slot())
+        self.load = self.busy + self._waiting_width
+        self._on_change()
+
+    def _next_batch(self, width: int) -> list[Job]:
+        # The share shrinks towards a study's end, so that all slots finish together.
+        most, batch, seconds = max(len(self._waiting) // self._size, 1), list[Job](), 0.0
+        while self._waiting and len(batch) < most:
+            seconds += self._seconds.get(_kind(self._waiting[0][0]), inf)
+            if batch and seconds > _BATCH_SECONDS:
+                break
+            job = self._next_job()
+            batch.append(replace(job, evaluation_jobs=min(job.evaluation_jobs, width)))
+        return batch
+
+
+def _kind(job: Job) -> tuple[int, bool]:
+    """Jobs of one kind take about the same time."""
+    return job.cell_id, job.stored is None

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from paretolab.core.job import Computed, Finished, ScoreRecord
-from paretolab.storage import backlog, claims, processes
+from paretolab.storage import attempts, backlog, claims, processes
 from paretolab.storage.records import (
     AlgorithmFacts,
     EntryRecord,
@@ -61,7 +61,7 @@ def finish(db, outcomes, data=None, failed_evaluations=0, environment=None):
     for job in claims.claim(db, list(outcomes), "token", "worker"):
         outcome = outcomes[job.run_id]
         if outcome is FAILS:
-            claims.fail(db, "token", job.run_id, "final", "it broke")
+            attempts.fail(db, "token", job.run_id, "final", "it broke")
             continue
         computed = Computed(data, 0.1, 2**63 - job.number, 1000, failed_evaluations)
         scores = [_score(wanted, outcome) for wanted in job.wanted]

@@ -11,7 +11,7 @@ from paretolab.core.result import Result
 from paretolab.lab import Lab
 from paretolab.scheduler.pooling import renew_pools
 from paretolab.scheduler.study import load_study
-from paretolab.storage import claims, processes
+from paretolab.storage import attempts, claims, processes
 from paretolab.storage.database import Database
 from paretolab.storage.studies import find_study
 from paretolab.storage.submission import save_study
@@ -89,7 +89,7 @@ def _finish(db, outcomes):
     for job in claims.claim(db, [key for key, run in outcomes.items() if run], "token", "worker"):
         run = outcomes[job.run_id]
         if isinstance(run, str):
-            claims.fail(db, "token", job.run_id, "final", run)
+            attempts.fail(db, "token", job.run_id, "final", run)
             continue
         note = "no feasible point was found" if run.value is None else ""
         scores = [ScoreRecord(w.indicator_id, run.value, None, note, run.curve) for w in job.wanted]

@@ -182,7 +182,7 @@ def test_metrics_count_runs_workers_and_the_lag(db, db_url):
         assert [found[state] for state in ("pending", "running", "done", "failed")] == [0, 4, 2, 0]
         assert (found["paretolab_statistics_lag_cells"], found["paretolab_workers"]) == (2, 0)
         refresh_statistics(db)
-        processes.report_alive(db, processes.Process("pool", slots=3, id="worker"))
+        processes.report_alive(db, processes.Process("pool", slots=3, id="worker"), busy=1)
         found = read(site)
     assert found["paretolab_statistics_lag_cells"] == 0 < found["paretolab_runs_per_second"]
     assert found["paretolab_statistics_lag_seconds"] == 0

@@ -10,7 +10,7 @@ from paretolab.dashboard.reader import Reader
 from paretolab.dashboard.updates import CPU_SHARE, Updates
 from paretolab.lab import Lab
 from paretolab.scheduler.stopping import take_looks
-from paretolab.storage import claims
+from paretolab.storage import attempts
 from tests.analysis.invented import finish, waiting
 from tests.analysis.staged import labelled
 from tests.storage import made_up
@@ -35,7 +35,7 @@ def test_the_live_table_always_equals_a_new_one(db, db_url):
             check()
             for job in made_up.claim_all(db, made_up.find_study(db, "s")):
                 if rng.random() < 0.15:
-                    claims.fail(db, "t", job.run_id, "final", "broken")
+                    attempts.fail(db, "t", job.run_id, "final", "broken")
                 else:
                     made_up.commit(db, [job], value=rng.random())
                 if rng.random() < 0.5:

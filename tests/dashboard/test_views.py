@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from paretolab.core.job import Advance
-from paretolab.storage import processes, running
 from tests.analysis.staged import HOSTILE_LABELS, Run, labelled, stage
 from tests.dashboard.serving import fetch, served
 from tests.storage import made_up
@@ -127,10 +126,9 @@ def test_a_cell_lists_its_own_failures_page_by_page(tmp_path):
 
 def test_a_long_run_shows_how_far_it_is(db, db_url):
     job, *_ = made_up.claim_all(db, made_up.submit(db))
-    running.save_advance(db, "t", job, Advance(1500, 6000, 100.0, 36_000.0))
     with served(db_url) as site:
         fetch(site, "/study", study="s")
-        processes.report_alive(db, processes.Process("pool", slots=2, id="worker", host="node"))
+        made_up.report_progress(db, job, Advance(1500, 6000, 100.0, 36_000.0))
         words = fetch(site, "/study", study="s").words
     assert "run 1: 1,500 of 6,000 evaluations, about 10" in words and "@node: 1 of 2 busy" in words
 

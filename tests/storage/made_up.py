@@ -1,7 +1,7 @@
 """Studies and results made by hand, for tests that compute nothing."""
 
 from paretolab.core.job import Computed, Finished, ScoreRecord
-from paretolab.storage import backlog, claims, processes, progress
+from paretolab.storage import backlog, claims, processes, progress, running
 from paretolab.storage.records import (
     AlgorithmFacts,
     EntryRecord,
@@ -53,10 +53,18 @@ def commit(db, jobs, token="t", value=0.5, seconds=0.1):
             job.number,
             None if job.stored else Computed(b"\x00\xff", seconds, 2**63 - 1, 10**12, 0),
             [ScoreRecord(wanted.indicator_id, value) for wanted in job.wanted],
+            layout=job.layout,
         )
         for job in jobs
     ]
-    return claims.commit(db, token, finished, processes.environment_id(db, {"host": "here"}))
+    return claims.commit(db, token, finished, processes.environment_id(db, {"host": "here"})).runs
+
+
+def report_progress(db, job, advance, worker="worker"):
+    """Enter a pool of two slots, of which one is that far with the job."""
+    process = processes.Process("pool", slots=2, id=worker, host="node")
+    reports = {job.run_id: (processes.report_alive(db, process).at, advance)}
+    processes.report_alive(db, process, 1, running.progress_of(reports))
 
 
 def counts(db, study):

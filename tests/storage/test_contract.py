@@ -9,7 +9,7 @@ from sqlalchemy import select
 
 from paretolab.core.errors import InputError
 from paretolab.core.job import Checkpoint
-from paretolab.storage import backlog, claims, progress, schema, studies
+from paretolab.storage import attempts, claims, processes, progress, schema, studies
 from paretolab.storage.database import Database
 from paretolab.storage.provenance import find_run, read_effort
 from tests.analysis import invented
@@ -30,12 +30,12 @@ def fail_first(db, study, count, kind="final"):
     """Fail the next runs of the column "a"."""
     for run in [run for run in waiting(db, study) if run.algorithm == "a"][:count]:
         claims.claim(db, [run.id], "t", "worker")
-        claims.fail(db, "t", run.id, kind, "torn")
+        attempts.fail(db, "t", run.id, kind, "torn")
 
 
 def expire(db):
     time.sleep(0.01)
-    return backlog.expire_leases(db, 0.001)
+    return processes.take_back_orphans(db, 0.001)
 
 
 def test_runs_wait_in_an_order_that_fills_all_cells_evenly(db):
@@ -76,11 +76,11 @@ def test_a_late_writer_changes_nothing(db):
     study = submit(db, algorithms="a", runs=1)
     (job,) = claim_all(db, study, "late")
     assert expire(db) == 1
-    claim_all(db, study, "fresh")
-    assert claims.renew(db, ["late", "fresh"]) == {"fresh"}
-    claims.save_checkpoint(db, "late", job.run_id, Checkpoint(b"x", 1))
-    claims.fail(db, "late", job.run_id, "final", "too late")
-    claims.release(db, "late")
+    claims.claim(db, [job.run_id], "fresh", "another")
+    assert claims.held_runs(db, "worker") == {}
+    claims.save_checkpoints(db, "late", {job.run_id: Checkpoint(b"x", 1)})
+    attempts.fail(db, "late", job.run_id, "final", "too late")
+    claims.release(db, "late", [job.run_id])
     assert commit(db, [job], "late") == 0
     assert counts(db, study) == {"running": 1}
     assert rows(db, schema.checkpoints) == rows(db, schema.results) == []
@@ -89,21 +89,28 @@ def test_a_late_writer_changes_nothing(db):
 def test_a_renewed_lease_does_not_expire(db):
     study = submit(db)
     first, second, *_ = waiting(db, study)
-    claims.claim(db, [first.id], "silent", "w")
-    claims.claim(db, [second.id], "alive", "w")
+    silent, alive = (processes.Process("worker", 1, "q", host=host) for host in "ab")
+    for process, run in ((silent, first), (alive, second)):
+        processes.report_alive(db, process)
+        claims.claim(db, [run.id], process.id, process.id)
     with db.write() as connection:
         connection.execute(schema.runs.update().values(renewed_at=schema.runs.c.renewed_at - 600))
-    claims.renew(db, ["alive"])
-    assert backlog.expire_leases(db, 300) == 1
-    assert claims.renew(db, ["silent", "alive"]) == {"alive"}
+        connection.execute(schema.processes.update().values(seen_at=db.now - 600))
+    assert not processes.report_alive(db, alive).lapsed
+    with db.write() as connection:
+        assert processes.expire_leases(db, connection, 300) == [(silent.name, 1)]
+    assert processes.take_back_orphans(db, 300) == 0
+    assert processes.report_alive(db, silent).lapsed
+    assert [claims.held_runs(db, each.id) for each in (silent, alive)] == [{}, {second.id: True}]
+    assert [(row.host, row.kind) for row in rows(db, schema.failed_attempts)] == [("a", "lost")]
 
 
 def test_losses_and_errors_have_limits_of_their_own(db):
     study = submit(db, algorithms="a", runs=1, attempts=2, lost_attempts=3)
     for setback in ("lost", "raised", "lost"):
-        claims.fail(db, "t", claim_all(db, study)[0].run_id, setback, "why")
+        attempts.fail(db, "t", claim_all(db, study)[0].run_id, setback, "why")
         assert counts(db, study) == {"pending": 1}
-    claims.fail(db, "t", claim_all(db, study)[0].run_id, "raised", "nul \x00 and \udc80")
+    attempts.fail(db, "t", claim_all(db, study)[0].run_id, "raised", "nul \x00 and \udc80")
     assert [(f.attempts, f.error) for f in failures(db, study)] == [(4, r"nul \x00 and \udc80")]
     assert rows(db, schema.scores) == []
 
@@ -116,8 +123,7 @@ def test_losses_and_errors_have_limits_of_their_own(db):
 
 def test_handing_back_costs_no_attempt(db):
     study = submit(db, lost_attempts=1)
-    claim_all(db, study)
-    claims.release(db, "t")
+    claims.release(db, "t", [job.run_id for job in claim_all(db, study)])
     assert counts(db, study) == {"pending": 6}
 
 
@@ -128,7 +134,7 @@ def test_a_checkpoint_reaches_the_next_worker_and_forgives_losses(db):
         (job,) = claim_all(db, study)
         assert job.checkpoint == saved
         saved = Checkpoint(bytes([number]), number + 0.5)
-        claims.save_checkpoint(db, "t", job.run_id, saved)
+        claims.save_checkpoints(db, "t", {job.run_id: saved})
         expire(db)
     commit(db, claim_all(db, study))
     assert rows(db, schema.checkpoints) == []
@@ -146,10 +152,10 @@ def test_an_extended_study_needs_only_its_new_runs(db):
 
 def test_new_labels_cost_no_checkpoint_and_no_run_under_way(db):
     first, *others = claim_all(db, submit(db))
-    claims.save_checkpoint(db, "t", first.run_id, Checkpoint(b"x", 1))
+    claims.save_checkpoints(db, "t", {first.run_id: Checkpoint(b"x", 1)})
     study = submit(db, algorithms="ba", suffix=" renamed")
     assert commit(db, others) == 5
-    claims.release(db, "t")
+    claims.release(db, "t", [first.run_id])
     assert [(run.algorithm, run.problem) for run in waiting(db, study)] == [
         ("a renamed", "p renamed")
     ]
@@ -159,9 +165,9 @@ def test_new_labels_cost_no_checkpoint_and_no_run_under_way(db):
 def test_cancelling_leaves_no_checkpoint(db):
     study = submit(db)
     first, second, *_ = claim_all(db, study)
-    claims.save_checkpoint(db, "t", first.run_id, Checkpoint(b"x", 1))
+    claims.save_checkpoints(db, "t", {first.run_id: Checkpoint(b"x", 1)})
     studies.set_state(db, study, "cancelled")
-    claims.save_checkpoint(db, "t", second.run_id, Checkpoint(b"x", 1))
+    claims.save_checkpoints(db, "t", {second.run_id: Checkpoint(b"x", 1)})
     assert rows(db, schema.checkpoints) == []
 
 
@@ -209,7 +215,7 @@ def test_a_stopped_study_gives_no_runs_and_wants_back_those_under_way(db, state)
     first, second, *_ = waiting(db, study)
     claims.claim(db, [first.id], "t", "w")
     studies.set_state(db, study, state)
-    assert claims.renew(db, ["t"]) == set()
+    assert claims.held_runs(db, "w") == {first.id: False}
     assert claims.claim(db, [second.id], "u", "w") == []
     studies.set_state(db, study, "active")
     assert claims.claim(db, [second.id], "u", "w") != []

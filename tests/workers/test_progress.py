@@ -8,14 +8,13 @@ from itertools import count
 
 import numpy as np
 import pytest
-from sqlalchemy import event, select
 
 import paretolab as pl
-from paretolab.core.job import Advance, Checkpoint, Finished
+from paretolab.core.job import Advance, Finished
 from paretolab.core.result import Result, front_in_checkpoint
 from paretolab.scheduler.status import RunCounts, _seconds_left
 from paretolab.scheduler.study import load_study
-from paretolab.storage import claims, running, schema
+from paretolab.storage import claims, running
 from paretolab.storage.studies import find_study
 from paretolab.storage.submission import save_study
 from paretolab.workers.compute import compute
@@ -24,7 +23,7 @@ from tests.campaigns import calls, held, write_study
 from tests.cluster import Cluster
 from tests.commands import paretolab
 from tests.servers import wait_until
-from tests.storage.made_up import claim_all, commit, submit
+from tests.storage.made_up import claim_all, report_progress, submit
 
 PLUGIN = """
 import sys
@@ -124,32 +123,18 @@ def test_a_checkpoint_holds_the_front_of_that_moment(job_of):
     assert front_in_checkpoint(saved[2]).to_bytes() == halfway.to_bytes()
 
 
-def test_a_report_counts_only_under_its_claim_and_goes_with_the_commit(db):
+def test_a_report_counts_only_while_its_worker_holds_the_run(db):
     study = submit(db, algorithms="a", runs=2)
     first, _ = claim_all(db, study)
-    for evaluations in (100, 151):
-        running.save_advance(db, "t", first, Advance(evaluations, 400, 1e6, 2e6))
-    running.save_advance(db, "late", first, Advance(7, 400, 1.0, 2.0))
+    report_progress(db, first, Advance(151, 400, 1e6, 2e6))
+    report_progress(db, first, Advance(7, 400, 1.0, 2.0), "late")
     (run,) = progress(db, study)
     assert (run.algorithm, run.run, run.evaluations, run.budget) == ("a", 1, 151, 400)
-    assert run.seconds >= 1e6
+    assert run.seconds == pytest.approx(1e6, abs=600)
     assert run.seconds + run.seconds_left == pytest.approx(3e6)
-    claims.release(db, "t")
-    jobs = claim_all(db, study, "u")
+    claims.release(db, "t", [first.run_id])
+    claims.claim(db, [first.run_id], "u", "another")
     assert progress(db, study) == []
-    claims.save_checkpoint(db, "u", first.run_id, Checkpoint(b"", 1.0))
-    commit(db, jobs, "u")
-    with db.read() as connection:
-        assert set(connection.scalars(select(schema.scores.c.value))) == {0.5}
-
-
-def test_committing_short_runs_takes_no_statement_for_reports(db):
-    jobs, statements = claim_all(db, submit(db)), []
-    event.listen(db._engine, "before_cursor_execute", lambda *call: statements.append(call[2]))
-    commit(db, jobs[:3])
-    assert not any(each.startswith("DELETE FROM scores") for each in statements)
-    commit(db, jobs[3:], seconds=9.0)
-    assert any(each.startswith("DELETE FROM scores") for each in statements)
 
 
 @pytest.mark.parametrize(

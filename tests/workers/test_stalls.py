@@ -8,7 +8,8 @@ from sqlalchemy import select
 
 from paretolab.scheduler.status import study_status
 from paretolab.storage import schema
-from paretolab.storage.database import Database, Lock
+from paretolab.storage.database import Database
+from paretolab.storage.locks import change_layout
 from paretolab.storage.processes import Process, report_alive
 from tests.campaigns import calls, write_study
 from tests.commands import started
@@ -38,11 +39,13 @@ def test_leases_are_renewed_while_a_large_study_is_submitted(postgres_url, tmp_p
     study = write_study(tmp_path, algorithms=["nsga2"], runs=3, generations=40)
     process = slow_run(study, postgres_url, log, "--jobs", 3)
     wait_until(lambda: len({pid for pid, _, _ in calls(log)}) == 3)
-    with closing(Database(postgres_url)) as db, db.write(alone=Lock.LAYOUT) as connection:
+    with closing(Database(postgres_url)) as db, db.write() as connection:
+        change_layout(connection, connection.scalar(select(schema.studies.c.id)))
         wait_until(lambda: len(calls(log)) == 120, "all runs to wait for their commits")
         since = connection.scalar(select(db.now)) + 1
-        renewed = schema.runs.select().where(schema.runs.c.renewed_at > since)
+        renewed = schema.processes.select().where(schema.processes.c.seen_at > since)
         wait_until(lambda: connection.execute(renewed).first(), "a renewal", seconds=30)
+        assert connection.execute(schema.results.select()).all() == []
     assert process.wait(120) == 0
 
 

@@ -19,7 +19,7 @@ from paretolab.core.parts import catalogue
 from paretolab.core.running import generators
 from paretolab.core.running.setting import Sizes, checked_setting
 from paretolab.scheduler.study import load_study
-from paretolab.storage import claims, processes
+from paretolab.storage import attempts, claims, processes
 from paretolab.storage.database import Database
 from paretolab.storage.layout import read_layout
 from paretolab.storage.studies import find_study
@@ -45,7 +45,7 @@ def computed(db, algorithms, problems=(ZDT,), recorded=lambda job: True, **keys)
         try:
             finished = compute(job, lambda _: None, lambda: False)
         except ValueError:
-            claims.fail(db, "token", job.run_id, "final", "it broke")
+            attempts.fail(db, "token", job.run_id, "final", "it broke")
             continue
         kept = finished if recorded(job) else replace(finished, facts=None)
         claims.commit(db, "token", [kept], processes.environment_id(db, {"host": "here"}))
