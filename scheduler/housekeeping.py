@@ -129,8 +129,7 @@ def copy_to(
 
             # The source's scores and pools do not cover results that were computed elsewhere.
             score_imports(target, copy)
-        while refresh_statistics(target, copy.id):
-            pass
+        refresh_statistics(target, copy.id)
         status = study_status(target, find_study(target, new_name))
         with target.read() as connection:
             notes = [] if read_sources(connection, copy.id) else [_NO_SOURCES]

@@ -6,7 +6,8 @@ JSON travels as it is stored, with any field that this module has never heard of
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -87,14 +88,11 @@ class _Copy:
             imported, computed = self._pairs(_rows(connection, self._id))
             # No worker could compute an imported run, so none may ever be seen without its result.
             for page in pages_of(imported):
-                merge_page(self._source, connection, page, self._tally)
+                merge_page(self._source, lambda: nullcontext(connection), page, self._tally)
             self._check_source()
             reconcile_runs(connection, (entries.c.study_id == self._id) & entries.c.imported)
         for page in pages_of(computed):
-            with self._target.write() as connection:
-                keep_layout(connection, self._id)
-                self._check_target(connection)
-                merge_page(self._source, connection, page, self._tally)
+            merge_page(self._source, self._writing, page, self._tally)
         self._check_source()
         self._copy_failures()
         with self._target.write() as connection:
@@ -238,8 +236,7 @@ class _Copy:
             theirs = failed_attempts.c.run_id.in_([run.id for run in page])
             for row in self._read(select(failed_attempts).where(theirs).order_by("id")):
                 attempts[row.run_id].append(row)
-            with self._target.write() as connection:
-                keep_layout(connection, self._id)
+            with self._writing() as connection:
                 if self._check_target(connection) == "active":
                     return
                 for run in page:
@@ -291,6 +288,13 @@ class _Copy:
             for row in self._given.instances
             if (row.id, row.front_id, row.pool_size, row.look) not in now
         }
+
+    @contextmanager
+    def _writing(self) -> Iterator[Connection]:
+        with self._target.write() as connection:
+            keep_layout(connection, self._id)
+            self._check_target(connection)
+            yield connection
 
     def _read(self, query: Select[*tuple[Any, ...]]) -> Sequence[Row[Any]]:
         with self._source.read() as connection:

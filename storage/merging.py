@@ -6,7 +6,8 @@ score may be of the seconds that a run took.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -18,6 +19,9 @@ from paretolab.storage.schema import environments, results, run_facts, scores, s
 RUNS_A_PAGE = 500
 BYTES_AT_ONCE = 8_000_000
 _CELLS_A_PAGE = 100
+
+Writing = Callable[[], AbstractContextManager[Connection]]
+"""Gives a transaction in the target."""
 
 _Run = tuple[int, int]
 """A cell's id and a number."""
@@ -74,12 +78,13 @@ def pages_of(pairs: Sequence[CellPair]) -> Iterator[Page]:
                 yield Page(some, range(first, min(first + RUNS_A_PAGE, count + 1)))
 
 
-def merge_page(source: Database, target: Connection, page: Page, tally: Tally) -> None:
+def merge_page(source: Database, writing: Writing, page: Page, tally: Tally) -> None:
     """Add what the target lacks. Populations that it has are not read, unless they are in doubt."""
     pairs = {pair.source: pair for pair in page.pairs}
     with source.read() as connection:
         ours, our_scores = _survey(connection, list(pairs), page.numbers)
-    theirs, their_scores = _survey(target, [pair.target for pair in page.pairs], page.numbers)
+    with writing() as target:
+        theirs, their_scores = _survey(target, [pair.target for pair in page.pairs], page.numbers)
     tally.foreign += len(theirs.keys() - {(pairs[cell].target, number) for cell, number in ours})
     portion: list[_Run] = []
     size = 0
@@ -94,10 +99,10 @@ def merge_page(source: Database, target: Connection, page: Page, tally: Tally) -
         portion.append((cell, number))
         size += ours[cell, number][0] or 0
         if size >= BYTES_AT_ONCE:
-            _merge(source, target, pairs, portion, tally)
+            _merge(source, writing, pairs, portion, tally)
             portion, size = [], 0
     if portion:
-        _merge(source, target, pairs, portion, tally)
+        _merge(source, writing, pairs, portion, tally)
 
 
 def _survey(
@@ -119,7 +124,7 @@ def _survey(
 
 def _merge(
     source: Database,
-    target: Connection,
+    writing: Writing,
     pairs: Mapping[int, CellPair],
     portion: Sequence[_Run],
     tally: Tally,
@@ -131,20 +136,23 @@ def _merge(
             environments.c.id.in_({r["environment_id"] for r in found})
         )
         machines = connection.execute(used).all()
-    by_key = keyed_ids(target, environments, {m.key: {"details": m.details} for m in machines})
-    machine_ids = {machine.id: by_key[machine.key] for machine in machines}
-    for row in found:
-        row["environment_id"] = machine_ids.get(row["environment_id"])
     for row in values:
         row["indicator_id"] = pairs[row["cell_id"]].indicator_ids.get(row["indicator_id"])
     for row in (*found, *values, *facts):
         row["cell_id"] = pairs[row["cell_id"]].target
-    same = _add_results(target, {_run(row): row for row in found}, tally)
-    for table, rows in ((scores, [v for v in values if v["indicator_id"]]), (run_facts, facts)):
-        if own := [row for row in rows if _run(row) in same]:
-            target.execute(insert_new(target, table), own)
-    if same:
-        target.execute(insert(stale_flags), [{"cell_id": c} for c in {cell for cell, _ in same}])
+    with writing() as target:
+        by_key = keyed_ids(target, environments, {m.key: {"details": m.details} for m in machines})
+        machine_ids = {machine.id: by_key[machine.key] for machine in machines}
+        for row in found:
+            row["environment_id"] = machine_ids.get(row["environment_id"])
+        same = _add_results(target, {_run(row): row for row in found}, tally)
+        for table, rows in ((scores, [v for v in values if v["indicator_id"]]), (run_facts, facts)):
+            if own := [row for row in rows if _run(row) in same]:
+                target.execute(insert_new(target, table), own)
+        if same:
+            target.execute(
+                insert(stale_flags), [{"cell_id": c} for c in {cell for cell, _ in same}]
+            )
 
 
 def _add_results(

@@ -1,8 +1,8 @@
 """Deleting a study, and freeing what no study uses.
 
 What is unused is found without a lock. It is then deleted in short transactions, each of which
-first holds off whatever could come to use it, and looks again. Claims and commits take no lock
-that these hold. Rows of `indicators` and `environments` stay: a worker may be about to name them.
+first holds off whatever could come to use it, and looks again. Claims and commits share the
+locks that these hold. Rows of `indicators` and `environments` stay, as workers may name them.
 """
 
 from collections.abc import Iterator, Sequence
@@ -33,7 +33,8 @@ from paretolab.storage.studies import StoredStudy
 _CELLS_AT_ONCE = 200
 _RESULTS_AT_ONCE = 500
 _SCORES_AT_ONCE = 5000
-_BLOBS_AT_ONCE = 100
+_FRONTS_AT_ONCE = 100
+_POINTS_AT_ONCE = 5000
 
 _Span = dict[str, int]
 """The `cell` and perhaps the `indicator` of some rows, and their numbers from `first` to `last`."""
@@ -167,7 +168,7 @@ def _prune_fronts(db: Database) -> None:
     unused = select(fronts.c.id).where(*(~each for each in used))
     with db.read() as connection:
         found = connection.scalars(unused).all()
-    for some in chunks(found, _BLOBS_AT_ONCE):
+    for some in chunks(found, _FRONTS_AT_ONCE):
         with db.write(alone=Lock.LAYOUT) as connection:
             # A new pool may be equal to an old one, and would then be given its row.
             pooling = select(instances.c.study_id).where(instances.c.pooled).distinct()
@@ -184,7 +185,7 @@ def _prune_points(db: Database) -> None:
     with db.read() as connection:
         stored = set(connection.scalars(select(imported_points.c.key)))
         found = sorted(stored - point_keys(connection))
-    for some in chunks(found, _SCORES_AT_ONCE):
+    for some in chunks(found, _POINTS_AT_ONCE):
         with db.write(alone=Lock.LAYOUT) as connection:
             for gone in chunks(sorted(set(some) - point_keys(connection))):
                 connection.execute(delete(imported_points).where(imported_points.c.key.in_(gone)))

@@ -128,11 +128,10 @@ def test_a_result_keeps_the_scores_of_its_own_computation(
     assert ("different result for 4 runs" in str(copied)) == other_bits
     assert there.status("paper").state == "finished" and there.export("own") == before
     # The same study, scored in the target from its results alone.
-    fresh = PAPER | {"indicators": [{"name": "igd", "label": "igd"}, "hv", "seconds"]}
     got = [line for line in there.export("paper").split("\n") if line.startswith(("nsga", "spea"))]
     there.delete("paper")
     there.prune()
-    there.run(write_study(folder, name="fresh", **fresh), debug=True)
+    there.run(write_study(folder, name="fresh", **PAPER), debug=True)
     assert got == there.export("fresh").split("\n")[1:-1]
 
 
