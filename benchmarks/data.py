@@ -2,8 +2,9 @@
 
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import closing
+from multiprocessing import get_context
 from pathlib import Path
 
 from sqlalchemy import insert, select, true
@@ -57,18 +58,33 @@ def main():
         print_table(
             ["Study", "SQLite, planned / real kB a run", "PostgreSQL"],
             [
-                [shape, *(estimate(url, STUDY | keys) for url in (folder / f"{n}.db", server.new_database()))]
+                [
+                    shape,
+                    *(
+                        estimate(url, STUDY | keys)
+                        for url in (folder / f"{n}.db", server.new_database())
+                    ),
+                ]
                 for n, (shape, keys) in enumerate(SHAPES.items())
             ],
         )
-        rows = []
+        print_pruning(print_copying(folder, server))
+
+
+def print_copying(folder, server):
+    """Returns the address of the largest copy."""
+    rows = []
+    # A command's peak memory would start at that of this process, so a small one starts it.
+    with ProcessPoolExecutor(1, get_context("spawn")) as starter:
         for count in (2000, 20_000):
             file, url = filled(folder / f"filled-{count}.db", count), server.new_database()
-            steps = (file, url), (file, url), (url, folder / f"back-{count}.db")
-            figures = [measured("copy", "s", "--db", a, "--to", b) for a, b in steps]
+            figures = [
+                starter.submit(measured, "copy", "s", "--db", source, "--to", target).result()
+                for source, target in ((file, url), (file, url), (url, folder / f"back-{count}.db"))
+            ]
             rows.append([f"{count:,}", *(f"{s:.1f} s, {peak:.0f} MB" for s, peak in figures)])
-        print_table(["Results", "Copy to PostgreSQL", "The same again", "Copy back"], rows)
-        print_pruning(url)
+    print_table(["Results", "Copy to PostgreSQL", "The same again", "Copy back"], rows)
+    return url
 
 
 def print_pruning(url):
@@ -88,6 +104,6 @@ def print_pruning(url):
             beside.append(one_run())
             time.sleep(0.02)
     print(
-        f"Pruning them on PostgreSQL took {pruning.result()[0]:.1f} s. The slowest claim and commit "
+        f"Pruning on PostgreSQL took {pruning.result()[0]:.1f} s. The slowest claim and commit "
         f"took {1000 * max(beside):.0f} ms beside it, and {1000 * max(alone):.0f} ms before it."
     )

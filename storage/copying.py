@@ -135,7 +135,8 @@ class _Copy:
             added = insert(instances).returning(instances.c.id)
             # The negative size of a discarded pool means something only where it was set.
             size = None if (row.pool_size or 0) < 0 else row.pool_size
-            values = _like(row, study_id=self._id, front_id=front_id, pool_size=size)
+            pool = {"front_id": front_id, "pool_size": size, "pool_results": None}
+            values = _like(row, study_id=self._id, **pool)
             ids[row.id] = connection.execute(added, values).scalar_one()
             self._save_measures(connection, row, ids[row.id], front_id)
         return ids

@@ -1,4 +1,4 @@
-"""Recording a study, or a new form of one. Results are never deleted, only pointed at anew."""
+"""Recording a study, or a new form of one. It deletes no result, but points at them anew."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence

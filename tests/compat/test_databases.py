@@ -127,3 +127,14 @@ def test_a_set_names_no_path_user_or_host(release):
 def test_a_set_is_never_recorded_again(release):
     with pytest.raises(SystemExit, match="a released set never changes"):
         record(release)
+
+
+def test_its_studies_are_whole_after_pruning_and_in_a_copy(lab, answers, tmp_path):
+    lab.prune()
+    assert_kept(answers["studies"], all_readings(lab))
+    with pl.Lab(tmp_path / "copy.db") as copy:
+        for name in lab.studies():
+            copied = lab.copy(name, tmp_path / "copy.db")
+            assert copy.export(name) == lab.export(name)
+            assert copy.status(name).failures == lab.status(name).failures
+            assert "no study file or plugin is stored" in str(copied)
