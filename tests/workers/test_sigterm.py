@@ -2,6 +2,8 @@
 
 import os
 import signal
+import subprocess
+import sys
 from contextlib import closing
 
 import psutil
@@ -28,6 +30,11 @@ PLUGIN = """\
 import os, signal, subprocess
 from pathlib import Path
 import paretolab as pl
+from paretolab.core.plugins import interruption
+
+# However slowly a test sends its signals, they are in time.
+if Path(__file__).with_name("patient").exists():
+    interruption._LIKELY_WITHIN_SECONDS = interruption._POSSIBLE_WITHIN_SECONDS = 100
 
 BOX = {"lower": [0, 0], "upper": 1, "objectives": 2, "front": [[0, 0.1], [0.1, 0]]}
 COMMAND = ["sh", str(Path(__file__).with_name("simulator.sh"))]
@@ -74,6 +81,7 @@ def cluster(running_cluster):
     yield running_cluster
     for worker in list(running_cluster.workers):
         running_cluster.end(worker, signal.SIGTERM)
+    (running_cluster.folder / "patient").unlink(missing_ok=True)
 
 
 def study_of(cluster, problem, **keys):
@@ -81,9 +89,10 @@ def study_of(cluster, problem, **keys):
     return write_study(cluster.folder, [problem], **keys)
 
 
-def add_worker(cluster, jobs=1):
-    cluster.workers.append(cluster.start("worker", "--jobs", jobs, "--plugin", "mine.py"))
-    return cluster.workers[-1]
+def add_worker(cluster, patient=False):
+    flag = cluster.folder / "patient"
+    flag.touch() if patient else flag.unlink(missing_ok=True)
+    return cluster.add_worker(("--plugin", "mine.py"))
 
 
 def wait_at_the_gate(log):
@@ -103,7 +112,7 @@ def wait_at_the_gate(log):
 )
 def test_every_process_of_a_job_gets_it(cluster, tmp_path, problem, programs_first, repeated):
     study = study_of(cluster, problem)
-    worker = add_worker(cluster)
+    worker = add_worker(cluster, patient=True)
     with held(cluster.calls, after=ANSWERED):
         cluster.lab.submit(study)
         wait_at_the_gate(cluster.calls)
@@ -123,6 +132,33 @@ def test_every_process_of_a_job_gets_it(cluster, tmp_path, problem, programs_fir
     assert cluster.sql("SELECT failed_evaluations FROM results") == [(0,)]
     assert len(calls(cluster.calls)) == EVALUATIONS + repeated
     assert cluster.lab.export("trial") == undisturbed_export(study, tmp_path)
+
+
+@pytest.mark.parametrize("answered", [ANSWERED, EVALUATIONS - 1])
+def test_a_program_that_catches_it_first_leaves_no_failed_evaluation(cluster, answered):
+    worker = add_worker(cluster, patient=True)
+    with held(cluster.calls, after=answered):
+        cluster.lab.submit(study_of(cluster, "catch"))
+        wait_until(lambda: len(calls(cluster.calls)) > answered, "the evaluation that is held")
+        notes = cluster.log.read_text().count("counts as failed")
+        psutil.Process(calls(cluster.calls)[-1][0]).terminate()
+        wait_until(lambda: cluster.log.read_text().count("counts as failed") > notes)
+        terminate(family_of(worker))
+        assert worker.wait(60) == 0
+    assert cluster.sql("SELECT 1 FROM checkpoints UNION SELECT 1 FROM results") == []
+    assert cluster.sql("SELECT losses, errors FROM runs") == [(0, 0)]
+
+
+def test_a_process_that_hangs_in_compiled_code_still_ends():
+    code = """
+import hashlib, os, signal, threading
+from paretolab.core.plugins import interruption
+interruption._GRACE_SECONDS = 0.1
+with interruption.catching():
+    threading.Timer(0.1, os.kill, [os.getpid(), signal.SIGTERM]).start()
+    hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)
+"""
+    assert subprocess.run([sys.executable, "-P", "-c", code], timeout=100).returncode == 143
 
 
 def test_the_local_pool_and_its_evaluating_processes_get_it(cluster, tmp_path):
