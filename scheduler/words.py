@@ -1,6 +1,7 @@
 """Statuses and plans in words."""
 
 import re
+import socket
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
@@ -162,7 +163,10 @@ def _stopping_lines(early: "EarlyStopping | None") -> list[str]:
 
 
 def _failed_run(run: Failure) -> str:
-    return f"{run.algorithm} on {run.problem} ({run.objectives} objectives), run {run.run}"
+    hosts = [each.host for each in run.history if each.host]
+    # On a laptop, the host says nothing.
+    where = f", on {some_of(hosts)}" if set(hosts) - {socket.gethostname()} else ""
+    return f"{run.algorithm} on {run.problem} ({run.objectives} objectives), run {run.run}{where}"
 
 
 def _evaluations(runs: Sequence[RunProgress]) -> str:

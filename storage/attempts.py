@@ -7,7 +7,7 @@ from typing import Any, Literal
 from sqlalchemy import ColumnElement, Connection, Row, case, delete, func, insert, select, update
 
 from paretolab.storage.claims import held
-from paretolab.storage.database import Database, chunks, storable
+from paretolab.storage.database import Database, chunks, insert_together, storable
 from paretolab.storage.records import Options
 from paretolab.storage.schema import (
     checkpoints,
@@ -53,7 +53,8 @@ def count_attempt(
     ).all()
     counter = runs.c.losses if kind == "lost" else runs.c.errors
     for some in chunks(rows):
-        connection.execute(
+        insert_together(
+            connection,
             insert(failed_attempts).values(kind=kind, ended_at=db.now),
             [{"run_id": row.id, "worker": row.holder, "host": row.host} for row in some],
         )
@@ -72,7 +73,7 @@ def count_attempt(
             # Its checkpoint holds the time that it took here.
             connection.execute(delete(checkpoints).where(checkpoints.c.run_id.in_(again)))
         if ended := {row.cell_id for row in some if row.id not in again}:
-            connection.execute(insert(stale_flags), [{"cell_id": each} for each in ended])
+            insert_together(connection, insert(stale_flags), [{"cell_id": each} for each in ended])
     return len(rows)
 
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, and_, case, delete, insert, select, update
 
 from paretolab.core.job import Checkpoint, Finished, Job
-from paretolab.storage.database import Database, chunks, insert_new, storable
+from paretolab.storage.database import Database, chunks, insert_new, insert_together, storable
 from paretolab.storage.facts import save_facts
 from paretolab.storage.jobs import CLAIMED, JobReader
 from paretolab.storage.locks import LAYOUT_STAMP, kept_layout
@@ -144,8 +144,7 @@ def _store(
     ]
     if doubtful := layouts.keys() - sure:
         rows = _of_known_indicators(connection, rows)
-    if rows:
-        connection.execute(insert_new(connection, scores), rows)
+    insert_together(connection, insert_new(connection, scores), rows)
     save_facts(connection, accepted)
     if doubtful:
         # A run goes round again if its study asked for another indicator meanwhile.
@@ -153,7 +152,7 @@ def _store(
         connection.execute(update(runs).where(runs.c.id.in_(doubtful)).values(state=state))
     connection.execute(delete(checkpoints).where(checkpoints.c.run_id.in_(layouts)))
     cell_ids = {each.cell_id for each in finished}
-    connection.execute(insert(stale_flags), [{"cell_id": cell_id} for cell_id in cell_ids])
+    insert_together(connection, insert(stale_flags), [{"cell_id": cell_id} for cell_id in cell_ids])
 
 
 def _of_known_indicators(

@@ -301,6 +301,14 @@ def insert_new(connection: Connection, table: Table) -> Insert:
     return postgresql.insert(table).on_conflict_do_nothing()
 
 
+def insert_together(
+    connection: Connection, statement: Insert, rows: Sequence[Mapping[str, Any]]
+) -> None:
+    """Insert rows in one statement. Without a RETURNING clause, each would be sent and planned."""
+    if rows:
+        connection.execute(statement.returning(statement.table.c[0]), rows)
+
+
 def keyed_ids(
     connection: Connection, table: Table, rows: Mapping[str, Mapping[str, Any]]
 ) -> dict[str, int]:

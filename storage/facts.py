@@ -7,7 +7,7 @@ from dataclasses import fields
 from sqlalchemy import Connection, func, select, true
 
 from paretolab.core.job import Finished, RunFacts
-from paretolab.storage.database import insert_new
+from paretolab.storage.database import insert_new, insert_together
 from paretolab.storage.schema import entries, run_facts
 
 
@@ -18,8 +18,7 @@ def save_facts(connection: Connection, finished: Sequence[Finished]) -> None:
         for each in finished
         if each.facts is not None
     ]
-    if rows:
-        connection.execute(insert_new(connection, run_facts), rows)
+    insert_together(connection, insert_new(connection, run_facts), rows)
 
 
 def read_facts(

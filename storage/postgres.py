@@ -42,9 +42,6 @@ def postgres_engine(url: URL) -> Engine:
         hide_parameters=True,
     )
 
-    # Several rows go into one INSERT, which the server then plans once.
-    engine.dialect.use_insertmanyvalues_wo_returning = True
-
     @event.listens_for(engine, "do_connect")
     def connect(_: object, record: Any, arguments: Any, options: Any) -> _WatchedConnection:
         reconnect = partial(_WatchedConnection.connect, *arguments, **options)

@@ -1,7 +1,8 @@
 """How far a study has come."""
 
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Row, func, select, true, tuple_
@@ -9,7 +10,15 @@ from sqlalchemy import Connection, Row, func, select, true, tuple_
 from paretolab.core.identity import run_key
 from paretolab.core.plugins.tracebacks import cause_of, users_line
 from paretolab.storage.database import Database, chunks
-from paretolab.storage.schema import cells, entries, instances, results, runs, studies
+from paretolab.storage.schema import (
+    cells,
+    entries,
+    failed_attempts,
+    instances,
+    results,
+    runs,
+    studies,
+)
 
 _RATE_SAMPLE = 2000
 _LEAST_RATE_SAMPLE = 3
@@ -18,7 +27,7 @@ _WARMING_SECONDS = 300.0
 _FAILURES_A_PAGE = 1000
 _FAILURES = (
     select(cells.c.key, entries.c.label, *instances.c["label", "objectives"], runs.c.number)
-    .add_columns(runs.c.losses + runs.c.errors, runs.c.error, runs.c.entry_id)
+    .add_columns(runs.c.losses + runs.c.errors, runs.c.error, runs.c.entry_id, runs.c.id)
     .select_from(runs.join(entries).join(cells).join(instances))
     .where(runs.c.state == "failed")
     .order_by(runs.c.number, runs.c.entry_id)
@@ -34,6 +43,15 @@ class Rate(NamedTuple):
 
 
 @dataclass(frozen=True)
+class FailedAttempt:
+    """Where and when a run failed."""
+
+    host: str | None
+    time: float
+    """In seconds since 1970."""
+
+
+@dataclass(frozen=True)
 class Failure:
     """A run that has used up its attempts."""
 
@@ -45,6 +63,8 @@ class Failure:
     attempts: int
     error: str
     """With its traceback, where there is one."""
+    history: tuple[FailedAttempt, ...] = ()
+    """The `host` and `time` of each failed attempt, also of those before a `retry`."""
 
     def __repr__(self) -> str:
         line = users_line(self.error)
@@ -146,8 +166,8 @@ def failures(
         _FAILURES.where(runs.c.study_id == study_id, runs.c.number >= first)
         .where(true() if entry_id is None else runs.c.entry_id == entry_id)
         .limit(limit)
-    )
-    return list(map(_failure, rows))
+    ).all()
+    return _failures(connection, rows)
 
 
 def all_failures(db: Database, study_id: int) -> Iterator[Failure]:
@@ -158,11 +178,22 @@ def all_failures(db: Database, study_id: int) -> Iterator[Failure]:
         query = _FAILURES.where(runs.c.study_id == study_id, later).limit(_FAILURES_A_PAGE)
         with db.read() as connection:
             rows = connection.execute(query).all()
+            page = _failures(connection, rows)
         if not rows:
             return
-        yield from map(_failure, rows)
+        yield from page
         last = rows[-1].number, rows[-1].entry_id
 
 
-def _failure(row: Row[*tuple[Any, ...]]) -> Failure:
-    return Failure(run_key(row.key, row.number), *row[1:-1])
+def _failures(connection: Connection, rows: Sequence[Row[*tuple[Any, ...]]]) -> list[Failure]:
+    history = defaultdict(list)
+    for some in chunks([row.id for row in rows]):
+        query = select(*failed_attempts.c["run_id", "host", "ended_at"]).order_by(
+            failed_attempts.c.id
+        )
+        for run_id, *attempt in connection.execute(query.where(failed_attempts.c.run_id.in_(some))):
+            history[run_id].append(FailedAttempt(*attempt))
+    return [
+        replace(Failure(run_key(row.key, row.number), *row[1:-2]), history=tuple(history[row.id]))
+        for row in rows
+    ]

@@ -41,12 +41,13 @@ class Cluster:
         self.redis.close()
         self.postgres.close()
 
-    def start(self, *arguments):
-        self._all.append(started(*arguments, log=self.log, env=self.environment, cwd=self.folder))
+    def start(self, *arguments, **variables):
+        environment = self.environment | variables
+        self._all.append(started(*arguments, log=self.log, env=environment, cwd=self.folder))
         return self._all[-1]
 
-    def add_worker(self, plugins=("--plugin", PLUGIN)):
-        self.workers.append(self.start("worker", "--jobs", 1, *plugins))
+    def add_worker(self, plugins=("--plugin", PLUGIN), **variables):
+        self.workers.append(self.start("worker", "--jobs", 1, *plugins, **variables))
         return self.workers[-1]
 
     def add_scheduler(self):

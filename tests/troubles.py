@@ -47,6 +47,8 @@ class Troubled(pl.Problem):
             while is_held(Path(log)):
                 time.sleep(0.02)
         time.sleep(float(os.environ.get("TROUBLED_PAUSE", 0)))
+        if os.path.exists(os.environ.get("TROUBLED_SICK", "")):
+            raise OSError("the licence server\x1b[2J cannot be reached")
         trouble = (
             "none"
             if os.path.exists(os.environ.get("TROUBLED_CURE", ""))

@@ -17,7 +17,12 @@ from paretolab.storage.submission import save_study
 CODE = {"algorithm a": "1", "algorithm b": "1", "algorithm c": "1"}
 
 
-def submit(db, name="s", algorithms="ab", runs=3, indicators=("hv",), seed=1, suffix="", **options):
+def submit(db, name="s", *arguments, **keys):
+    save_study(db, record(name, *arguments, **keys))
+    return find_study(db, name)
+
+
+def record(name="s", algorithms="ab", runs=3, indicators=("hv",), seed=1, suffix="", **options):
     entries = [
         EntryRecord(
             label + suffix,
@@ -32,8 +37,7 @@ def submit(db, name="s", algorithms="ab", runs=3, indicators=("hv",), seed=1, su
     measures = [MeasureRecord(each, {"name": each}, {}, "max", "", False) for each in indicators]
     facts = ProblemFacts({"name": "p"}, "p", maximize=[False, False])
     instance = InstanceRecord("p" + suffix, 2, facts, measures, entries)
-    save_study(db, StudyRecord(name, Options(**options), [instance]))
-    return find_study(db, name)
+    return StudyRecord(name, Options(**options), [instance])
 
 
 def waiting(db, study):

@@ -27,7 +27,12 @@ def test_it_shows_each_task_and_no_password(page, tmp_path):
         algorithms = [{"name": "nsga2", "label": LABEL}, "nsga3"]
         cluster.command("run", write_study(tmp_path, algorithms=algorithms, runs=4))
 
+        torn = [{"name": "troubled", "trouble": "raise"}]
+        cluster.command("run", write_study(tmp_path, torn, name="torn", runs=1), status=1)
+
         page.goto(f"{site}/tasks")
+        failed = page.locator("tr", has_text="torn: nsga2 on troubled").first
+        assert "FAILURE" in failed.inner_text()
         page.get_by_text("trial: nsga3 on troubled (2 objectives) run 1").first.wait_for()
         assert f"trial: {LABEL} on troubled (2 objectives) run 1" in page.inner_text("body")
         assert page.title() != "owned"

@@ -1,0 +1,96 @@
+"""A machine that fails what others finish costs no run, and is named."""
+
+import socket
+from contextlib import closing
+
+import pytest
+
+from paretolab.scheduler.status import study_status
+from paretolab.storage import attempts, claims
+from paretolab.storage.processes import Process, report_alive, set_rest
+from tests.campaigns import held, write_study
+from tests.cluster import Cluster, undisturbed_export
+from tests.servers import wait_until
+from tests.storage.made_up import counts, submit, waiting
+
+
+@pytest.fixture
+def workers(db):
+    """Two share a host."""
+    found = [Process("worker", 1, "q", host=host) for host in ("left", "left", "right")]
+    for each in found:
+        report_alive(db, each)
+    return found
+
+
+def fail_on(db, worker, run_id, kind="final"):
+    assert claims.claim(db, [run_id], worker.id, worker.id)
+    attempts.fail(db, worker.id, run_id, kind, "torn")
+
+
+def takers(db, workers, run_id):
+    return [not attempts.better_elsewhere(db, each.id, [run_id]) for each in workers]
+
+
+@pytest.mark.parametrize("kind", ["final", "raised", "overdue", "lost"])
+def test_a_failure_is_tried_on_another_host_and_keeps_its_hosts(db, workers, kind):
+    study = submit(db, algorithms="a", runs=1, attempts=2, lost_attempts=2)
+    (run,) = waiting(db, study)
+    fail_on(db, workers[0], run.id, kind)
+    assert takers(db, workers, run.id) == [False, False, True]
+    fail_on(db, workers[2], run.id, kind)
+    status = study_status(db, study)
+    first, second = status.failures[0].history
+    assert (first.host, second.host) == ("left", "right") and 0 < first.time <= second.time
+    assert "run 1, on left, right" in repr(status)
+
+
+def test_without_another_host_it_goes_to_another_worker_and_at_last_to_the_same(db, workers):
+    (run,) = waiting(db, submit(db, algorithms="a", runs=1))
+    fail_on(db, workers[0], run.id, "raised")
+    set_rest(db, workers[2], 600)
+    assert takers(db, workers[:2], run.id) == [False, True]
+    set_rest(db, workers[1], 600)
+    assert takers(db, workers[:1], run.id) == [True]
+
+
+def test_an_error_that_would_recur_is_not_tried_again_on_the_only_worker(db):
+    study, worker = submit(db, algorithms="a", runs=1), Process("worker", 1, "q")
+    report_alive(db, worker)
+    fail_on(db, worker, waiting(db, study)[0].id)
+    assert counts(db, study) == {"failed": 1}
+
+
+def test_runs_that_two_sick_hosts_have_failed_come_back_with_their_cell(db, workers):
+    study = submit(db, algorithms="a", runs=10)
+    run_ids = [run.id for run in waiting(db, study)[:3]]
+    for worker in workers[1:]:
+        for run_id in run_ids:
+            fail_on(db, worker, run_id)
+    assert counts(db, study) == {"failed": 10}
+    attempts.excuse(db, run_ids)
+    assert counts(db, study) == {"pending": 10}
+
+
+def test_a_sick_worker_beside_two_sound_ones(tmp_path):
+    study = write_study(tmp_path, runs=30)
+    with closing(Cluster(tmp_path, pause=0.01)) as cluster:
+        cluster.lab.upgrade()
+        cluster.add_scheduler()
+        sick = cluster.add_worker(TROUBLED_SICK=str(study), TROUBLED_LOG="")
+        cluster.add_worker()
+        cluster.add_worker()
+        wait_until(lambda: cluster.sql("SELECT count(*) FROM processes WHERE slots = 1") == [(3,)])
+        with held(cluster.calls, after=100):
+            cluster.lab.submit(study)
+            name = f"{sick.pid}@{socket.gethostname()}"
+            wait_until(lambda: cluster.log.read_text().count(" failed: ") >= 5, "its failures")
+        status = cluster.wait_for(lambda s: s.state == "finished" and s.notes, "the note")
+        assert (status.runs.done, status.runs.failed) == (60, 0)
+        (note,) = status.notes
+        assert note.startswith(f"worker {name} fails runs that other workers finish, and rests")
+        assert cluster.command("export", "trial").stdout == undisturbed_export(study, tmp_path)
+        wait_until(lambda: "trial is finished: 60 of 60 runs done" in cluster.log.read_text())
+        log = cluster.log.read_text()
+    assert f"worker {name} rests for 60 s" in log
+    assert "the licence server" in log and "\x1b" not in log
