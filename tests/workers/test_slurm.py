@@ -82,8 +82,9 @@ def test_a_job_carries_on_after_its_time_limit_and_ends_when_idle(cluster, tmp_p
         (0, 0)
     ]
 
-    with job(cluster, idle_seconds=10) as shell:
+    with job(cluster):
         assert cluster.finish().runs.done == 1
+    with job(cluster, idle_seconds=1) as shell:
         assert shell.wait(120) == 0
     assert asked.read_text() == "requeue 41_7\n", "an idle job is not queued again"
     assert len(calls(cluster.calls)) == 5 + 1
