@@ -58,11 +58,11 @@ class Pruned:
     notes: list[str] = field(default_factory=list)
 
     def __repr__(self) -> str:
-        return _with_notes(
-            f"freed {counted(self.results, 'result')}; the database took "
-            f"{disk_size(self.bytes_before)}, and now takes {disk_size(self.bytes_after)}",
-            self.notes,
-        )
+        size = disk_size(self.bytes_after)
+        if self.bytes_after < self.bytes_before:
+            size += f", down from {disk_size(self.bytes_before)}"
+        line = f"freed {counted(self.results, 'result')}; the database takes {size}"
+        return _with_notes(line, self.notes)
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ import paretolab as pl
 from paretolab.scheduler import housekeeping
 from paretolab.storage import postgres, pruning, schema
 from paretolab.storage.database import Database, Lock
+from paretolab.storage.locks import change_layout
 from paretolab.storage.measures import save_front, save_measures
 from paretolab.storage.records import MeasureRecord
 from tests.commands import paretolab
@@ -101,6 +102,7 @@ def test_a_late_score_against_a_pruned_front_counts_for_no_other(db, lab):
 
     def measure_against(front):
         with db.write() as connection:
+            change_layout(connection, study.id)
             row, front_id = (
                 connection.scalar(select(schema.instances.c.id)),
                 save_front(connection, front),
