@@ -47,6 +47,9 @@ class Bench(Cluster):
         super().close()
 
     def add_real(self, slots):
+        # Otherwise each of the processes would compile the same code.
+        first = write_study(self.folder, [{"name": "waiting"}], runs=1, generations=1)
+        self.command("run", first, "--db", "warm.db", "--broker", "")
         self.workers.append(self.start("worker", "--jobs", slots, "--plugin", PLUGIN))
         self.wait_for_services()
         # A hundred interpreters take a while to start on a small machine.

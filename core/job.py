@@ -72,8 +72,8 @@ class Job:
     max_failed_share: float | None = None
     has_failed: bool = False
     study_id: int = 0
-    layout: str | None = None
-    """The stamp of its study's layout, as it was when `wanted` was read."""
+    layout: int | None = None
+    """The number of its study's layout, as it was when `wanted` was read."""
 
 
 @dataclass(frozen=True)
@@ -118,5 +118,5 @@ class Finished:
     scores: list[ScoreRecord]
     scoring_seconds: float = 0.0
     facts: RunFacts | None = None
-    layout: str | None = None
+    layout: int | None = None
     """Its job's. If it still holds, these are all the scores that the run needs."""

@@ -1,6 +1,7 @@
 """Keeping workers fed: a few seconds of work for each kind of worker, shared fairly."""
 
 import itertools
+import math
 import statistics
 import time
 import uuid
@@ -27,7 +28,7 @@ _MOST_RUNS_IN_A_WINDOW = 20_000
 _UNKNOWN_SECONDS = 20.0
 """The guess for a run of a cell that has no result yet."""
 _LOCAL_BATCH_SECONDS = 1.0
-_LOOK_SECONDS = 1.0
+_LOOK_SECONDS = 2.0
 """While a window is full, the database is asked for new studies and workers only so often."""
 _SLOW_LOOK_SECONDS = 0.05
 _CLAIMED_WITHIN_SECONDS = 3.0
@@ -66,6 +67,7 @@ class _Window:
         self.queue = queue
         self.sent: deque[_Message] = deque()
         self.runs, self.seconds = 0, 0.0
+        self.looked_at = self.searched_at = -math.inf
 
     def serve(self, workers: list[Process]) -> None:
         self.workers = workers
@@ -98,7 +100,7 @@ class Feeder:
     def __init__(self, db: Database, queues: Queues, study_id: int | None = None) -> None:
         self._db, self._queues, self._study_id = db, queues, study_id
         self._windows: dict[str, _Window] = {}
-        self._look_at = 0.0
+        self._found_at = -math.inf
         self._unfit: dict[tuple[str, int], tuple[str, list[int]]] = {}
         self._resting_until: dict[tuple[str, int], float] = {}
         self._pages: dict[int, int] = {}
@@ -107,10 +109,11 @@ class Feeder:
 
     def feed(self, heard_within: float) -> int:
         """Fill each queue's window, and return the number of messages sent."""
-        if looks := time.monotonic() >= self._look_at:
+        is_fed = self._windows and all(window.sent for window in self._windows.values())
+        if time.monotonic() - self._found_at >= _LOOK_SECONDS * (2 if is_fed else 0.25):
             self._find_workers(heard_within)
-            self._look_at = time.monotonic() + _LOOK_SECONDS
-        return sum(self._fill(window, looks) for window in self._windows.values())
+            self._found_at = time.monotonic()
+        return sum(map(self._fill, self._windows.values()))
 
     def _find_workers(self, heard_within: float) -> None:
         groups = defaultdict(list)
@@ -124,14 +127,17 @@ class Feeder:
         for queue, workers in groups.items():
             self._windows[queue].serve(workers)
 
-    def _fill(self, window: _Window, looks: bool) -> int:
-        queue = window.queue
+    def _fill(self, window: _Window) -> int:
+        queue, now = window.queue, time.monotonic()
         window.shrink_to(self._queues.waiting(queue))
         is_low = window.is_below(0.5)
-        if not (is_low or looks):
+        if not is_low and now - window.looked_at < _LOOK_SECONDS:
             return 0
-        with self._db.write(alone=Lock.FEED) as connection:
-            if looks and not window.sent:
+        window.looked_at = now
+        # If a crash undoes it, the runs are sent again.
+        with self._db.write(alone=Lock.FEED, durable=False) as connection:
+            if not window.sent and now - window.searched_at >= _LOOK_SECONDS:
+                window.searched_at = now
                 backlog.take_back_unclaimed(self._db, connection, _CLAIMED_WITHIN_SECONDS, queue)
             demands = backlog.demands(connection, self._study_id)
             if not demands or not (is_low or any(each.is_new for each in demands)):

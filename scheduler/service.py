@@ -28,7 +28,7 @@ SHORTEST_LEASE_SECONDS = 2.0
 """Workers renew every second."""
 _BUSY_TICK_SECONDS = 0.1
 _TICK_SECONDS = 0.2
-_SCHEDULER_HEARD_WITHIN_SECONDS = 5.0
+_SCHEDULER_HEARD_WITHIN_SECONDS = 6.0
 _UPKEEP_ENDS_WITHIN_SECONDS = 1.0
 
 
@@ -80,7 +80,7 @@ class Scheduler:
         self._cut_off: set[str] = set()
         """The chores whose last try met an outage."""
         self._log_fault: defaultdict[str, OutageLog] = defaultdict(OutageLog)
-        self._recover = PeriodicTask(self._recover_runs, min(lease / 6, 2.0), share=0.1)
+        self._recover = PeriodicTask(self._recover_runs, min(lease / 6, 3.0), share=0.1)
         self._sweep = PeriodicTask(self._take_back_strays, lease / 2)
         self._ending = threading.Event()
         self._fault: Exception | None = None
@@ -94,7 +94,8 @@ class Scheduler:
                 partial(renew_counted_pools, study_id=study_id), 3.0, share=0.001
             ),
             "test whether cells can stop": PeriodicTask(
-                partial(take_looks, study_id=study_id), 1.0, 0.2 if study_id is None else 0.02
+                partial(take_looks, study_id=study_id),
+                *((3.0, 0.2) if study_id is None else (1.0, 0.02)),
             ),
             "refresh statistics": statistics,
         }

@@ -7,7 +7,7 @@ can be repeated when its answer was lost. Their number does not grow with the nu
 import time
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, and_, case, delete, insert, select, update
 
@@ -15,11 +15,10 @@ from paretolab.core.job import Checkpoint, Finished, Job
 from paretolab.storage.database import Database, chunks, insert_new, insert_together, storable
 from paretolab.storage.facts import save_facts
 from paretolab.storage.jobs import CLAIMED, JobReader
-from paretolab.storage.locks import LAYOUT_STAMP, kept_layout
+from paretolab.storage.locks import LAYOUT_OF_RUN, kept_layout
 from paretolab.storage.measures import is_complete
 from paretolab.storage.schema import (
     checkpoints,
-    indicators,
     results,
     runs,
     scores,
@@ -88,12 +87,12 @@ def commit(
     with db.write() as connection:
         kept = select(runs.c.id, kept_layout(connection, runs.c.study_id)).where(held(token, by_id))
         may_end = dict(connection.execute(kept).all())
-        layouts: dict[int, str] = dict(
+        layouts: dict[int, int] = dict(
             connection.execute(
                 update(runs)
                 .where(held(token, [run_id for run_id, may in may_end.items() if may]))
                 .values(state="done", error=None, finished_at=db.now, **RELEASED)
-                .returning(runs.c.id, LAYOUT_STAMP)
+                .returning(runs.c.id, LAYOUT_OF_RUN)
             ).all()
         )
         if layouts:
@@ -131,7 +130,7 @@ def _store(
     db: Database,
     connection: Connection,
     finished: Sequence[Finished],
-    layouts: Mapping[int, str],
+    layouts: Mapping[int, int],
     environment_id: int,
 ) -> None:
     accepted = _save_results(db, connection, finished, environment_id)
@@ -142,26 +141,15 @@ def _store(
         for each in accepted
         for score in each.scores
     ]
-    if doubtful := layouts.keys() - sure:
-        rows = _of_known_indicators(connection, rows)
     insert_together(connection, insert_new(connection, scores), rows)
     save_facts(connection, accepted)
-    if doubtful:
+    if doubtful := layouts.keys() - sure:
         # A run goes round again if its study asked for another indicator meanwhile.
         state = case((is_complete(), "done"), else_="pending")
         connection.execute(update(runs).where(runs.c.id.in_(doubtful)).values(state=state))
     connection.execute(delete(checkpoints).where(checkpoints.c.run_id.in_(layouts)))
     cell_ids = {each.cell_id for each in finished}
     insert_together(connection, insert(stale_flags), [{"cell_id": cell_id} for cell_id in cell_ids])
-
-
-def _of_known_indicators(
-    connection: Connection, rows: list[dict[str, Any]]
-) -> list[dict[str, Any]]:
-    """An indicator that its study has dropped may have been pruned."""
-    named = indicators.c.id.in_({row["indicator_id"] for row in rows})
-    known = set(connection.scalars(select(indicators.c.id).where(named)))
-    return [row for row in rows if row["indicator_id"] in known]
 
 
 def _save_results(

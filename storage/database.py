@@ -87,20 +87,20 @@ class Database:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN")
             else:
-                isolation = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
-                _begin_on_postgres(connection, isolation, connection.info["marking"])
+                _begin_on_postgres(connection, begin="BEGIN ISOLATION LEVEL REPEATABLE READ")
             yield connection
 
     @contextmanager
-    def write(
-        self, *, shared: Lock | None = None, alone: Lock | None = None
-    ) -> Iterator[Connection]:
-        """A transaction that is committed if the block ends well."""
+    def write(self, *, alone: Lock | None = None, durable: bool = True) -> Iterator[Connection]:
+        """A transaction that is committed if the block ends well.
+
+        One that is not `durable` does not wait for the disk, so PostgreSQL's crash may undo it.
+        """
         self.check()
         if self._read_only_copy is not None:
             raise ServiceError(f"the database {self} is read-only; work on a copy of it")
         with self._connection() as connection:
-            self._begin_writing(connection, shared, alone)
+            self._begin_writing(connection, alone, durable)
             yield connection
             connection.commit()
 
@@ -135,7 +135,7 @@ class Database:
                 revision = self.upgrade()
             if revision is None:
                 with self._connection() as connection:
-                    self._begin_writing(connection, None, Lock.SCHEMA)
+                    self._begin_writing(connection, Lock.SCHEMA)
                     revision = versions.create(connection, str(self))
                     connection.commit()
             versions.require_current(revision, str(self))
@@ -148,7 +148,7 @@ class Database:
             if self.is_sqlite:
                 connection.exec_driver_sql("PRAGMA foreign_keys=OFF")
             try:
-                self._begin_writing(connection, None, Lock.SCHEMA)
+                self._begin_writing(connection, Lock.SCHEMA)
                 if self.is_sqlite and self._read_only_copy is None:
                     self._back_up(versions.stored_revision(connection))
                 versions.migrate(connection, str(self))
@@ -168,8 +168,7 @@ class Database:
                 self._written = True
                 return
             # It cannot stand in a transaction. Claims and commits go on beside it.
-            statement = f"{connection.info['vacuum']} {', '.join(metadata.tables)}"
-            connection.execution_options(isolation_level="AUTOCOMMIT").exec_driver_sql(statement)
+            connection.exec_driver_sql(f"{connection.info['vacuum']} {', '.join(metadata.tables)}")
 
     @contextmanager
     def with_own_connection(self) -> Iterator["Database"]:
@@ -204,6 +203,8 @@ class Database:
 
     def _revision(self) -> str | None:
         with self._connection() as connection:
+            if not self.is_sqlite:
+                _begin_on_postgres(connection)
             return versions.stored_revision(connection)
 
     def _require_set_up(self) -> None:
@@ -233,7 +234,7 @@ class Database:
             )
 
     def _begin_writing(
-        self, connection: Connection, shared: Lock | None, alone: Lock | None
+        self, connection: Connection, alone: Lock | None, durable: bool = True
     ) -> None:
         if self._only_reads and self._read_only_copy is None:
             raise ServiceError(f"the database {self} was opened only for reading")
@@ -242,9 +243,9 @@ class Database:
             connection.exec_driver_sql("BEGIN IMMEDIATE")
             self._written = True
             return
-        locks = [connection.info["marking"]]
-        if shared is not None:
-            locks.append(f"SELECT pg_advisory_xact_lock_shared({shared.value})")
+        locks = []
+        if not durable:
+            locks.append("SET LOCAL synchronous_commit = off")
         if alone is not None:
             locks.append(f"SELECT pg_advisory_xact_lock({alone.value})")
         is_long = alone in (Lock.SCHEMA, Lock.LAYOUT)
@@ -276,18 +277,28 @@ class Database:
         )
 
 
-def _begin_on_postgres(connection: Connection, *statements: str, may_idle: str = "20s") -> None:
+def _begin_on_postgres(
+    connection: Connection, *statements: str, begin: str = "BEGIN", may_idle: str = "20s"
+) -> None:
     """Open a transaction with our settings and these statements, in one round trip.
 
     PgBouncer takes no settings for a whole connection, and those are the user's to give.
     """
-    opening = [
-        # A frozen client must not hold its locks for ever. Our statements are too short for JIT.
-        f"SET LOCAL idle_in_transaction_session_timeout = '{may_idle}'",
-        "SET LOCAL jit = off",
-        *statements,
-    ]
-    connection.exec_driver_sql("; ".join(opening))
+    # A frozen client must not hold its locks for ever. Our statements are too short for JIT.
+    settings = f"SET LOCAL idle_in_transaction_session_timeout = '{may_idle}'; SET LOCAL jit = off"
+
+    def send() -> None:
+        marking = connection.info["marking"]
+        connection.exec_driver_sql("; ".join([begin, settings, marking, *statements]))
+
+    try:
+        send()
+    except DBAPIError as error:
+        if not error.connection_invalidated:
+            raise
+        # It died while it lay in the pool. Nothing has happened yet, so a new one takes its place.
+        connection.rollback()
+        send()
 
 
 def insert_new(connection: Connection, table: Table) -> Insert:

@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, literal_column, select
 
 from paretolab.core.job import Checkpoint, Computed, Job, WantedScore
-from paretolab.storage.locks import LAYOUT_STAMP
+from paretolab.storage.locks import LAYOUT_OF_RUN
 from paretolab.storage.records import Options
 from paretolab.storage.schema import (
     cells,
@@ -35,7 +35,7 @@ _HAS_MORE = (
 )
 CLAIMED: tuple[Any, ...] = (
     *runs.c["id", "entry_id", "number", "losses", "errors"],
-    LAYOUT_STAMP.label("layout"),
+    LAYOUT_OF_RUN.label("layout"),
     literal_column(f"({_HAS_MORE})").label("has_more"),
 )
 """What a claim must return for `JobReader.read`."""
@@ -46,7 +46,7 @@ class JobReader:
 
     def __init__(self) -> None:
         self._entries: dict[int, Job] = {}
-        self._instances: dict[tuple[int, str], Job] = {}
+        self._instances: dict[tuple[int, int], Job] = {}
         self._fronts: dict[str, bytes] = {}
 
     def read(self, connection: Connection, claimed: Sequence[Row[Any]]) -> list[Job]:
@@ -54,7 +54,7 @@ class JobReader:
         held = sum(map(len, self._fronts.values()))
         if len(self._entries) + len(self._instances) > _MOST_ENTRIES or held > _MOST_FRONT_BYTES:
             self._entries, self._instances, self._fronts = {}, {}, {}
-        # The stamps were read first, so what is cached under one is at least as new as it is.
+        # The layouts' numbers were read first, so what is cached under one is at least as new.
         unknown = {
             row.entry_id: row.layout
             for row in claimed
@@ -75,7 +75,7 @@ class JobReader:
             _add_what_is_stored(connection, jobs, begun)
         return list(jobs.values())
 
-    def _read_entries(self, connection: Connection, layouts: dict[int, str]) -> None:
+    def _read_entries(self, connection: Connection, layouts: dict[int, int]) -> None:
         rows = connection.execute(
             select(*entries.c["id", "instance_id", "cell_id", "code"], cells.c.specification)
             .join_from(entries, cells)
@@ -92,7 +92,7 @@ class JobReader:
                 code=row.code,
             )
 
-    def _read_instances(self, connection: Connection, layouts: dict[int, str]) -> None:
+    def _read_instances(self, connection: Connection, layouts: dict[int, int]) -> None:
         wanted = self._wanted_scores(connection, layouts)
         for row in connection.execute(
             select(*instances.c["id", "study_id", "facts"], studies.c.options)

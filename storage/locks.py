@@ -12,13 +12,10 @@ from paretolab.storage.schema import studies
 _STUDIES: ColumnElement[int] = literal_column(str(0x70617266))
 """The class of these advisory locks."""
 
-# SQLite gives the id of a deleted study to the next, so the count alone would not do.
-STAMP: ColumnElement[str] = literal_column("studies.key || studies.layout")
-"""It changes with each `change_layout`."""
-LAYOUT_STAMP: ColumnElement[str] = literal_column(
-    f"(SELECT {STAMP} FROM studies WHERE studies.id = runs.study_id)"
+LAYOUT_OF_RUN: ColumnElement[int] = literal_column(
+    "(SELECT layout FROM studies WHERE studies.id = runs.study_id)"
 )
-"""That of the study of the run in the enclosing statement."""
+"""For a statement on runs. Written out, as SQLite's RETURNING would lose the tables' names."""
 
 
 def change_layout(connection: Connection, study_id: int) -> None:

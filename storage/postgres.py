@@ -28,7 +28,7 @@ _DEFAULTS = {
 
 
 def postgres_engine(url: URL) -> Engine:
-    """An engine whose transactions must start with the statement `connection.info["marking"]`."""
+    """An engine whose transactions must start with BEGIN and `connection.info["marking"]`."""
     defaults = {key: value for key, value in _DEFAULTS.items() if key not in url.query}
     engine = create_engine(
         url,
@@ -37,7 +37,8 @@ def postgres_engine(url: URL) -> Engine:
         pool_size=2,
         max_overflow=0,
         pool_timeout=None,
-        pool_pre_ping=True,
+        # Transactions are begun by hand, in a statement that also shows a dead connection.
+        isolation_level="AUTOCOMMIT",
         pool_use_lifo=True,
         hide_parameters=True,
     )

@@ -16,7 +16,6 @@ from paretolab.core.identity import Code, key_of
 from paretolab.storage.attempts import count_attempt
 from paretolab.storage.claims import held_by
 from paretolab.storage.database import Database, keyed_ids
-from paretolab.storage.locks import STAMP
 from paretolab.storage.schema import environments, identity, processes, runs, studies
 from paretolab.storage.studies import RELEASED
 
@@ -55,8 +54,8 @@ class Renewal(NamedTuple):
     at: float
     lapsed: bool
     """Whether it was not in the register, so that its runs may have gone to others."""
-    layouts: dict[int, str]
-    """The stamps of those of its studies that are active."""
+    layouts: dict[int, int]
+    """The layouts of those of its studies that are active."""
 
 
 def report_alive(
@@ -69,7 +68,7 @@ def report_alive(
     """Enter a process in the register, or renew its entry. Without `progress`, the last stays."""
     news = {"seen_at": db.now, "busy": busy} | ({} if progress is None else {"progress": progress})
     seen = update(processes).where(processes.c.id == process.id).values(news)
-    with db.write() as connection:
+    with db.write(durable=False) as connection:
         at = connection.scalar(seen.returning(processes.c.seen_at))
         if lapsed := at is None:
             row = {name: getattr(process, name) for name in _DESCRIPTION} | news
@@ -78,8 +77,8 @@ def report_alive(
             long_gone = processes.c.seen_at < db.now - _FORGET_AFTER_SECONDS
             connection.execute(delete(processes).where(long_gone))
         active = studies.c.id.in_(study_ids), studies.c.state == "active"
-        stamps = select(studies.c.id, STAMP).where(*active)
-        return Renewal(at, lapsed, dict(connection.execute(stamps).all()) if study_ids else {})
+        layouts = select(studies.c.id, studies.c.layout).where(*active)
+        return Renewal(at, lapsed, dict(connection.execute(layouts).all()) if study_ids else {})
 
 
 def set_rest(db: Database, process: Process, seconds: float | None) -> None:

@@ -58,6 +58,12 @@ class CellSize(NamedTuple):
 
 def due_rows(connection: Connection, study_id: int | None, limit: int) -> list[DueRow]:
     """Some of one study's rows, or of all. A study that awaits no look costs nothing here."""
+    # The query below costs more to plan than this one to run.
+    if (
+        connection.scalar(select(instances.c.id).where(instances.c.look.is_not(None)).limit(1))
+        is None
+    ):
+        return []
     needed = (runs.c.number <= instances.c.look) | entries.c.imported
     # As a scalar subquery it ends at a row's first open run.
     open_run = (

@@ -35,8 +35,8 @@ class Lease:
     ) -> None:
         self._db, self._process, self._busy, self._on_doubt = db, process, busy, on_doubt
         self._lock = threading.Lock()
-        self._layouts: dict[int, tuple[int, str | None]] = {}
-        """By run: its study, and the stamp under which it was last known to be wanted."""
+        self._layouts: dict[int, tuple[int, int | None]] = {}
+        """By run: its study, and the layout under which it was last known to be wanted."""
         self._reports: dict[int, tuple[float, Advance]] = {}
         self._has_news, self._report_at = False, 0.0
         self._closed = threading.Event()
@@ -96,8 +96,8 @@ class Lease:
         self._clock_offset = renewal.at - time.monotonic()
         changed = {
             run_id: (study_id, renewal.layouts.get(study_id))
-            for run_id, (study_id, stamp) in layouts.items()
-            if renewal.layouts.get(study_id) != stamp
+            for run_id, (study_id, layout) in layouts.items()
+            if renewal.layouts.get(study_id) != layout
         }
         with self._lock:
             self._layouts.update(item for item in changed.items() if item[0] in self._layouts)

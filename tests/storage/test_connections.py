@@ -60,6 +60,15 @@ def test_health_turns_false_when_the_database_is_silent(postgres, postgres_url, 
         assert not lab.health("worker")
 
 
+def test_a_connection_that_the_server_has_ended_is_replaced_unnoticed(postgres_url):
+    with closing(Database(postgres_url)) as db, psycopg.connect(postgres_url) as other:
+        with db.read() as connection:
+            pid = connection.exec_driver_sql("SELECT pg_backend_pid()").scalar()
+        assert other.execute("SELECT pg_terminate_backend(%s, 60000)", [pid]).fetchone()[0]
+        with db.read() as connection:
+            assert connection.exec_driver_sql("SELECT pg_backend_pid()").scalar() != pid
+
+
 def test_health_writes_nothing(postgres_url, tmp_path):
     (tmp_path / "empty.db").touch()
     for address in (postgres_url, tmp_path / "empty.db", tmp_path / "absent.db"):

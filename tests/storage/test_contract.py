@@ -230,6 +230,13 @@ def test_numbers_come_back_whole(db, value):
     assert find_run(db, run.key) == run
 
 
+def test_a_transaction_that_raises_leaves_nothing(db):
+    submit(db)
+    with pytest.raises(ZeroDivisionError), db.write() as connection:
+        assert connection.execute(schema.runs.delete()).rowcount / 0
+    assert len(rows(db, schema.runs)) == 6
+
+
 def test_a_name_stays_text(db):
     name = "a'; DROP TABLE runs; -- 50% :x 种群"
     assert counts(db, submit(db, name)) == {"pending": 6}
