@@ -112,6 +112,8 @@ class Bench(Cluster):
                 time.sleep(min(left, 2))
                 if not self.release:
                     lag = max(lag, connection.execute(LAG).fetchone()[0])
+        ended = [each.exitcode for each in self.simulated if each.exitcode is not None]
+        assert not ended, f"workers have ended with {ended}: {self.log.read_text()[-5000:]}"
         costs = [now - then for now, then in zip(reading(), before, strict=True)]
         done = self.stored_between(began, began + MEASURED_SECONDS)
         rate = done / MEASURED_SECONDS

@@ -1,5 +1,6 @@
 """Workers that are real but for their computing processes, which timers stand in for."""
 
+import faulthandler
 import gc
 import heapq
 import itertools
@@ -116,6 +117,7 @@ def started_worker(db_url, broker_url, slots, host, log):
 def _serve(db_url, broker_url, slots, host, log):
     logging.basicConfig(filename=log, format="%(asctime)s %(message)s")
     logging.getLogger("paretolab").setLevel(logging.INFO)
+    faulthandler.enable()
     timers = Timers()
     timers.start()
     signal.signal(FALL_SICK, lambda *_: setattr(timers, "is_sick", True))

@@ -18,8 +18,10 @@ from paretolab.storage.database import Connection, Database, Lock
 from paretolab.storage.locks import kept_layouts
 from paretolab.storage.processes import Process
 
-_MESSAGE_SECONDS = 2.0
+_MESSAGE_SECONDS, _LONGEST_MESSAGE_SECONDS = 2.0, 4.0
 """A message keeps a whole worker busy for so long, so larger workers need no more messages."""
+_MESSAGES_A_SECOND = 25
+"""Beyond this rate, messages grow towards the longest."""
 _WINDOW_SECONDS = 4.0
 """Redis holds work for all slots for so long. It is filled up when half is gone."""
 _IDLE_SHARE = 1 / 8
@@ -73,7 +75,10 @@ class _Window:
         self.workers = workers
         self.slots = sum(each.slots for each in workers)
         self.idle = self.slots - sum(each.busy for each in workers)
-        self.message_seconds = _MESSAGE_SECONDS * statistics.median_low(w.slots for w in workers)
+        seconds = max(len(workers) / _MESSAGES_A_SECOND, _MESSAGE_SECONDS)
+        self.message_seconds = min(seconds, _LONGEST_MESSAGE_SECONDS) * statistics.median_low(
+            w.slots for w in workers
+        )
 
     def shrink_to(self, waiting: int) -> None:
         """Those that another scheduler sent are taken to be of the usual size."""
@@ -207,7 +212,7 @@ class Feeder:
         source = partial(self._waiting, connection, window, demand, unfit)
         first_page = max(self._pages.get(demand.study_id, 0), _FIRST_PAGE)
         for count, run in enumerate(_paged(source, first_page), 1):
-            self._pages[demand.study_id] = count + count // 4
+            self._pages[demand.study_id] = count + count // 8
             if (run.cell_id, run.number) not in taken:
                 taken.add((run.cell_id, run.number))
                 yield run
@@ -258,12 +263,13 @@ def next_local_batch(db: Database, study_id: int, slots: int) -> list[int]:
 
 
 def _paged(source: Callable[[int, WaitingRun | None], Batch], limit: int) -> Iterator[WaitingRun]:
-    after = None
+    """The first page is meant to be enough, so the second is short."""
+    after, further = None, max(limit // 4, _FIRST_PAGE)
     while page := source(limit, after):
         yield from page
         if len(page) < limit:
             return
-        after, limit = page[-1], min(4 * limit, _MOST_RUNS_IN_A_WINDOW)
+        after, limit, further = page[-1], further, 2 * further
 
 
 def _batches(runs: Iterable[WaitingRun], seconds: float) -> Iterator[Batch]:

@@ -8,7 +8,7 @@ from paretolab.scheduler.words import progress_line
 from paretolab.storage import processes, progress
 from paretolab.storage.database import Database
 from paretolab.storage.processes import Process
-from paretolab.storage.studies import StoredStudy, started_studies
+from paretolab.storage.studies import StoredStudy, steering_times, studies_by_id
 
 log = logging.getLogger("paretolab")
 
@@ -19,22 +19,24 @@ class Journal:
     def __init__(self, lease: float) -> None:
         self._lease = lease
         self._workers: dict[str, Process] = {}
-        self._since: float | None = None
+        self._times: dict[int, float] | None = None
         self._followed: dict[int, StoredStudy] = {}
 
     def __call__(self, db: Database) -> None:
         with db.read() as connection:
             heard = processes.live_processes(db, connection, self._lease, with_code=False)
-            now, studies = started_studies(db, connection, self._since, self._followed)
+            times = steering_times(connection)
+            steered = {study_id for study_id, _ in times.items() - (self._times or {}).items()}
+            studies = studies_by_id(connection, steered | self._followed.keys())
             is_open = {each.id: progress.has_open_runs(connection, each.id) for each in studies}
         self._note_workers({each.id: each for each in heard if each.role == "worker"})
-        if self._since is None:
+        if self._times is None:
             studies = [each for each in studies if each.state == "active" and is_open[each.id]]
         for gone in self._followed.keys() - is_open.keys():
             _note(self._followed.pop(gone), "was deleted")
         for study in studies:
             self._note_study(db, study, is_open[study.id])
-        self._since = now
+        self._times = times
 
     def _note_workers(self, workers: dict[str, Process]) -> None:
         for worker in workers.values():

@@ -7,9 +7,23 @@ can be repeated when its answer was lost. Their number does not grow with the nu
 import time
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict
+from functools import cache
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, and_, case, delete, insert, select, update
+from sqlalchemy import (
+    BindParameter,
+    ColumnElement,
+    Connection,
+    Select,
+    and_,
+    bindparam,
+    case,
+    delete,
+    insert,
+    select,
+    true,
+    update,
+)
 
 from paretolab.core.job import Checkpoint, Finished, Job
 from paretolab.storage.database import Database, chunks, insert_new, insert_together, storable
@@ -18,6 +32,7 @@ from paretolab.storage.jobs import CLAIMED, JobReader
 from paretolab.storage.locks import LAYOUT_OF_RUN, kept_layout
 from paretolab.storage.measures import is_complete
 from paretolab.storage.schema import (
+    Now,
     checkpoints,
     results,
     runs,
@@ -30,6 +45,31 @@ from paretolab.storage.studies import RELEASED
 _STUDY_IS_ACTIVE = (
     select(studies.c.state).where(studies.c.id == runs.c.study_id).scalar_subquery() == "active"
 )
+# The statements of every claim and commit are built once: building costs more than sending.
+_IDS: BindParameter[int] = bindparam("ids", expanding=True)
+_OURS = runs.c.token == bindparam("claim")
+_FREE = runs.c.state.in_(["pending", "queued"]) & _STUDY_IS_ACTIVE | _OURS
+# As a column, the condition cannot lure the planner away from the ids. A row that is locked is
+# being changed with its study, and will be sent again.
+_OFFERED = (
+    select(runs.c.id, _FREE.label("free"))
+    .where(runs.c.id.in_(_IDS))
+    .with_for_update(skip_locked=True)
+    .subquery()
+)
+_CLAIM = (
+    update(runs)
+    .where(runs.c.id.in_(select(_OFFERED.c.id).where(_OFFERED.c.free.is_(True))))
+    .values(state="running", token=bindparam("claim"), holder=bindparam("worker"), renewed_at=Now())
+    .returning(*CLAIMED)
+)
+_END = (
+    update(runs)
+    .where(runs.c.id.in_(_IDS), _OURS)
+    .values(state="done", error=None, finished_at=Now(), **RELEASED)
+    .returning(runs.c.id, LAYOUT_OF_RUN)
+)
+_DROP_CHECKPOINTS = delete(checkpoints).where(checkpoints.c.run_id.in_(_IDS))
 
 
 class Committed(NamedTuple):
@@ -45,19 +85,9 @@ def claim(
     db: Database, run_ids: Sequence[int], token: str, worker: str, reader: JobReader | None = None
 ) -> list[Job]:
     """Take those of the runs that are free."""
-    free = runs.c.state.in_(["pending", "queued"]) & _STUDY_IS_ACTIVE | (runs.c.token == token)
-    # As a subquery's column, the condition cannot lure the planner away from the ids.
-    rows = select(runs.c.id, free.label("free")).where(runs.c.id.in_(run_ids))
-    # A row that is locked is being changed with its study, and will be sent again.
-    locked = rows.with_for_update(skip_locked=True).subquery()
     with db.write() as connection:
-        claimed = connection.execute(
-            update(runs)
-            .where(runs.c.id.in_(select(locked.c.id).where(locked.c.free.is_(True))))
-            .values(state="running", token=token, holder=worker, renewed_at=db.now)
-            .returning(*CLAIMED)
-        ).all()
-        return (reader or JobReader()).read(connection, claimed)
+        claimed = connection.execute(_CLAIM, {"ids": run_ids, "claim": token, "worker": worker})
+        return (reader or JobReader()).read(connection, claimed.all())
 
 
 def held_runs(db: Database, worker: str) -> dict[int, bool]:
@@ -73,7 +103,7 @@ def save_checkpoints(db: Database, token: str, saved: Mapping[int, Checkpoint]) 
     wanted = update(runs).where(held(token, saved), runs.c.study_id.not_in(cancelled))
     with db.write() as connection:
         if ours := connection.scalars(wanted.values(losses=0).returning(runs.c.id)).all():
-            connection.execute(delete(checkpoints).where(checkpoints.c.run_id.in_(ours)))
+            connection.execute(_DROP_CHECKPOINTS, {"ids": ours})
             # One at a time: together they could pass the size of a statement.
             for run_id in ours:
                 connection.execute(insert(checkpoints), {"run_id": run_id, **asdict(saved[run_id])})
@@ -85,16 +115,10 @@ def commit(
     """Store results with their scores, and flag their cells."""
     by_id = {each.run_id: each for each in finished}
     with db.write() as connection:
-        kept = select(runs.c.id, kept_layout(connection, runs.c.study_id)).where(held(token, by_id))
-        may_end = dict(connection.execute(kept).all())
-        layouts: dict[int, int] = dict(
-            connection.execute(
-                update(runs)
-                .where(held(token, [run_id for run_id, may in may_end.items() if may]))
-                .values(state="done", error=None, finished_at=db.now, **RELEASED)
-                .returning(runs.c.id, LAYOUT_OF_RUN)
-            ).all()
-        )
+        kept = connection.execute(_keeping(db.is_sqlite), {"ids": [*by_id], "claim": token})
+        may_end: dict[int, bool] = dict(kept.all())
+        ids = [run_id for run_id, may in may_end.items() if may]
+        layouts: dict[int, int] = dict(connection.execute(_END, {"ids": ids, "claim": token}).all())
         if layouts:
             _store(db, connection, [by_id[run_id] for run_id in layouts], layouts, environment_id)
     return Committed(len(layouts), [by_id[run_id] for run_id, may in may_end.items() if not may])
@@ -126,6 +150,12 @@ def held_by(*workers: str) -> ColumnElement[bool]:
     return and_(runs.c.state == "running", runs.c.holder.in_(workers))
 
 
+@cache
+def _keeping(is_sqlite: bool) -> Select[int, bool]:
+    kept = true() if is_sqlite else kept_layout(runs.c.study_id)
+    return select(runs.c.id, kept).where(runs.c.id.in_(_IDS), _OURS)
+
+
 def _store(
     db: Database,
     connection: Connection,
@@ -147,7 +177,7 @@ def _store(
         # A run goes round again if its study asked for another indicator meanwhile.
         state = case((is_complete(), "done"), else_="pending")
         connection.execute(update(runs).where(runs.c.id.in_(doubtful)).values(state=state))
-    connection.execute(delete(checkpoints).where(checkpoints.c.run_id.in_(layouts)))
+    connection.execute(_DROP_CHECKPOINTS, {"ids": [*layouts]})
     cell_ids = {each.cell_id for each in finished}
     insert_together(connection, insert(stale_flags), [{"cell_id": cell_id} for cell_id in cell_ids])
 

@@ -105,6 +105,13 @@ class Database:
             connection.commit()
 
     @contextmanager
+    def write_once(self) -> Iterator[Connection]:
+        """For a single statement, which on PostgreSQL then takes a single round trip."""
+        self.check()
+        with self.write() if self.is_sqlite else self._connection() as connection:
+            yield connection
+
+    @contextmanager
     def kept_open(self) -> Iterator[None]:
         """Spare a series of transactions the cost of opening and closing a SQLite file for each."""
         if not self.is_sqlite:

@@ -40,18 +40,17 @@ def keep_layout(connection: Connection, study_id: int) -> None:
         connection.execute(select(func.pg_advisory_xact_lock_shared(_STUDIES, study_id)))
 
 
-def kept_layout(connection: Connection, study_id: ColumnElement[int]) -> ColumnElement[bool]:
-    """`keep_layout` as a column, which is false in place of waiting.
+def kept_layout(study_id: ColumnElement[int]) -> ColumnElement[bool]:
+    """`keep_layout` as a column for PostgreSQL, which is false in place of waiting.
 
     Only later statements are sure to see the last change.
     """
-    if connection.dialect.name == "sqlite":
-        return true()
     return func.pg_try_advisory_xact_lock_shared(_STUDIES, study_id)
 
 
 def kept_layouts(connection: Connection, study_ids: Collection[int]) -> set[int]:
     """Keep the layouts of those studies that nobody is changing, and return their ids."""
-    query = select(studies.c.id, kept_layout(connection, studies.c.id))
+    kept = true() if connection.dialect.name == "sqlite" else kept_layout(studies.c.id)
+    query = select(studies.c.id, kept)
     rows = connection.execute(query.where(studies.c.id.in_(study_ids)))
-    return {study_id for study_id, kept in rows if kept}
+    return {study_id for study_id, is_kept in rows if is_kept}

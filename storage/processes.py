@@ -7,16 +7,29 @@ import socket
 import uuid
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, Literal, NamedTuple
 
 import psutil
-from sqlalchemy import Connection, case, delete, insert, select, update
+from sqlalchemy import (
+    Connection,
+    Executable,
+    bindparam,
+    case,
+    delete,
+    func,
+    insert,
+    literal_column,
+    select,
+    true,
+    update,
+)
 
 from paretolab.core.identity import Code, key_of
 from paretolab.storage.attempts import count_attempt
 from paretolab.storage.claims import held_by
 from paretolab.storage.database import Database, keyed_ids
-from paretolab.storage.schema import environments, identity, processes, runs, studies
+from paretolab.storage.schema import Now, environments, identity, processes, runs, studies
 from paretolab.storage.studies import RELEASED
 
 _FORGET_AFTER_SECONDS = 86_400
@@ -66,19 +79,32 @@ def report_alive(
     study_ids: Collection[int] = (),
 ) -> Renewal:
     """Enter a process in the register, or renew its entry. Without `progress`, the last stays."""
-    news = {"seen_at": db.now, "busy": busy} | ({} if progress is None else {"progress": progress})
-    seen = update(processes).where(processes.c.id == process.id).values(news)
-    with db.write(durable=False) as connection:
-        at = connection.scalar(seen.returning(processes.c.seen_at))
-        if lapsed := at is None:
-            row = {name: getattr(process, name) for name in _DESCRIPTION} | news
-            added = insert(processes).values(row).returning(processes.c.seen_at)
-            at = connection.execute(added).scalar_one()
-            long_gone = processes.c.seen_at < db.now - _FORGET_AFTER_SECONDS
-            connection.execute(delete(processes).where(long_gone))
-        active = studies.c.id.in_(study_ids), studies.c.state == "active"
-        layouts = select(studies.c.id, studies.c.layout).where(*active)
-        return Renewal(at, lapsed, dict(connection.execute(layouts).all()) if study_ids else {})
+    news = {"worker": process.id, "slots_busy": busy, "reports": progress, "studies": [*study_ids]}
+    with db.write_once() as connection:
+        renewed = connection.execute(_renewal(db.is_sqlite, progress is not None), news).first()
+    if renewed is not None:
+        pairs = (each.split(":") for each in renewed[1].split()) if renewed[1] else ()
+        return Renewal(renewed[0], False, {int(study): int(layout) for study, layout in pairs})
+    row = {name: getattr(process, name) for name in _DESCRIPTION}
+    added = insert(processes).values(**row, seen_at=db.now, busy=busy, progress=progress)
+    with db.write() as connection:
+        long_gone = processes.c.seen_at < db.now - _FORGET_AFTER_SECONDS
+        connection.execute(delete(processes).where(long_gone))
+        return Renewal(connection.execute(added.returning(Now())).scalar_one(), True, {})
+
+
+@cache
+def _renewal(is_sqlite: bool, with_progress: bool) -> Executable:
+    """One statement, built once: every worker sends it every second."""
+    news: dict[str, Any] = {"seen_at": Now(), "busy": bindparam("slots_busy")}
+    if with_progress:
+        news["progress"] = bindparam("reports")
+    active = studies.c.id.in_(bindparam("studies", expanding=True)), studies.c.state == "active"
+    layouts = select(func.aggregate_strings(literal_column("id || ':' || layout"), " "))
+    # A crash may undo it, since all leases then start anew.
+    hasty = true() if is_sqlite else literal_column("set_config('synchronous_commit', 'off', true)")
+    own = update(processes).where(processes.c.id == bindparam("worker")).values(news)
+    return own.returning(Now(), layouts.where(*active).scalar_subquery(), hasty)
 
 
 def set_rest(db: Database, process: Process, seconds: float | None) -> None:

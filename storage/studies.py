@@ -77,14 +77,15 @@ def as_it_is_now(db: Database, study: StoredStudy) -> StoredStudy:
     return _stored(row)
 
 
-def started_studies(
-    db: Database, connection: Connection, since: float | None, also: Collection[int]
-) -> tuple[float, list[StoredStudy]]:
-    """The time, and the studies that were submitted or steered since then or have these ids."""
-    now = connection.execute(select(db.now)).scalar_one()
-    wanted = (studies.c.resumed_at > (since or 0.0)) | studies.c.id.in_(list(also))
-    query = select(studies).where(wanted).order_by(studies.c.id)
-    return now, [_stored(row) for row in connection.execute(query)]
+def steering_times(connection: Connection) -> dict[int, float]:
+    """By study: when it was last submitted, paused, resumed or cancelled."""
+    return dict(connection.execute(select(studies.c.id, studies.c.resumed_at)).all())
+
+
+def studies_by_id(connection: Connection, study_ids: Collection[int]) -> list[StoredStudy]:
+    """Those of them that are still there."""
+    query = select(studies).where(studies.c.id.in_(study_ids)).order_by(studies.c.id)
+    return [_stored(row) for row in connection.execute(query)]
 
 
 def set_priority(db: Database, study: StoredStudy, priority: int) -> None:

@@ -35,6 +35,7 @@ log = logging.getLogger("paretolab")
 TASK = "paretolab.run"
 _URGENT, _ORDINARY = 0, 3
 _WATCH_SECONDS = 0.5
+_FLOWER_BEAT_SECONDS = 5.0
 
 
 class Broker:
@@ -181,7 +182,9 @@ def _consume(broker: Broker, executor: Executor, idle_limit: float | None) -> No
     def receive(request: Any, **_: object) -> None:
         # Here in Celery's own loop, so that the runs are counted before it fetches more.
         is_sound = len(request.args) == 1 and _are_run_ids(request.args[0])
-        request.request_dict["delivery"] = executor.offer(request.args[0]) if is_sound else None
+        urgent = request.delivery_info.get("priority") == _URGENT
+        delivery = executor.offer(request.args[0], urgent) if is_sound else None
+        request.request_dict["delivery"] = delivery
 
     def run(task: Any, *_: object, **__: object) -> None:
         if (delivery := task.request.delivery) is None:
@@ -193,18 +196,21 @@ def _consume(broker: Broker, executor: Executor, idle_limit: float | None) -> No
             raise RunFailed(failures[0] + more)
 
     def leave_when_due() -> None:
-        while not executor.stopping.wait(_WATCH_SECONDS):
+        while not executor.stopping.wait(idle_limit and _WATCH_SECONDS):
             if idle_limit is not None and executor.idle_seconds >= idle_limit:
                 log.info("worker %s has had no run for %g s", process.name, idle_limit)
                 executor.stop()
-        if not shutting_down.is_set():
-            os.kill(os.getpid(), signal.SIGTERM)
+        while not shutting_down.wait(0.1):
+            # Before Celery has set its handler, the signal would end the process without a word.
+            if signal.getsignal(signal.SIGTERM) != earlier_handler:
+                os.kill(os.getpid(), signal.SIGTERM)
+                return
 
     def shut_down(**_: object) -> None:
         shutting_down.set()
         executor.stop()
 
-    shutting_down = threading.Event()
+    shutting_down, earlier_handler = threading.Event(), signal.getsignal(signal.SIGTERM)
     # They advise on options and on late acknowledgement, neither of which this command has.
     for category in (SecurityWarning, CPendingDeprecationWarning):
         warnings.simplefilter("ignore", category)
@@ -220,6 +226,7 @@ def _consume(broker: Broker, executor: Executor, idle_limit: float | None) -> No
         pool="threads",
         concurrency=process.slots,
         queues=[process.queue],
+        heartbeat_interval=_FLOWER_BEAT_SECONDS,
         without_gossip=True,
         without_mingle=True,
         redirect_stdouts=False,

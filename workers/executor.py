@@ -34,7 +34,9 @@ log = logging.getLogger("paretolab")
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
 
-_COMMIT_WITHIN_SECONDS = 3.0
+_COMMIT_WITHIN_SECONDS = 4.0
+_COMMIT_WITH_CLAIM_SECONDS = 2.5
+"""Results of this age are committed after a claim, since waking costs as much as the work."""
 _IDLE_COMMIT_SECONDS = 1.0
 """While a slot lacks work, which may depend on these results."""
 _COMMIT_RUNS = 1000
@@ -44,7 +46,7 @@ _LEAST_LEAD_SECONDS, _LONGEST_LEAD_SECONDS = 0.5, 4.0
 _PASS_OVER_SECONDS = 1.0
 """The pause after leaving a run to others, which gives them the time to take it."""
 _RECONCILE_SECONDS = 30.0
-_TICK_SECONDS = 0.25
+_TICK_SECONDS = 0.5
 _LONGEST_PAUSE_SECONDS = 3.0
 
 
@@ -77,6 +79,7 @@ class Delivery:
     """Runs that were offered together, and what has become of them."""
 
     run_ids: Sequence[int]
+    urgent: bool
     open: int = 0
     failures: list[str] = field(default_factory=list)
     lacking: list[str] = field(default_factory=list)
@@ -107,13 +110,16 @@ class Executor:
         """Called when `has_room` has turned true."""
         # At a terminal a full disk should end the command; a service waits for it to be mended.
         self.retrying = Retry(ServiceError if process.queue else OutageError, self.stopping)
-        self._db, self._slots, self._setup = db, slots, setup
+        self._db, self._slots = db, slots
+        callbacks = self._hear, self._note_change, self._break_down
+        self._supervisor = Supervisor(len(slots), setup, *callbacks)
         self._lease = Lease(db, process, lambda: self._supervisor.busy, self._doubt)
         self._reader, self._sickness = JobReader(), Sickness(db, process)
         self._changed = threading.Condition()
         self._offers: list[Delivery] = []
         self._held: dict[int, tuple[Job, Delivery]] = {}
         self._trials: set[int] = set()
+        self._unsaved: set[int] = set()
         self._outbox, self._finished = _Outbox(), list[Finished]()
         self._ends: deque[float] = deque()
         """When the runs of the last seconds have finished."""
@@ -129,9 +135,8 @@ class Executor:
 
     def __enter__(self) -> Self:
         with ExitStack() as ending:
-            callbacks = self._hear, self._note_change, self._break_down
-            self._supervisor = Supervisor(self._slots, self._setup, *callbacks)
             ending.callback(self._supervisor.close)
+            self._supervisor.start(self._slots)
             ending.enter_context(self._lease)
             self._ending = ending.pop_all()
         self._threads = [
@@ -165,9 +170,9 @@ class Executor:
             self._was_full = not self._has_room()
             return not self._was_full
 
-    def offer(self, run_ids: Sequence[int]) -> Delivery:
+    def offer(self, run_ids: Sequence[int], urgent: bool = False) -> Delivery:
         """Have those of the runs that are free claimed and computed. It returns at once."""
-        delivery = Delivery(run_ids)
+        delivery = Delivery(run_ids, urgent)
         with self._changed:
             if self._closed:
                 delivery.claimed.set()
@@ -206,7 +211,7 @@ class Executor:
 
     def _due_at(self) -> float:
         box = self._outbox
-        if self._offers or box.checkpoints or box.failed or box.returned:
+        if self._offers or box.checkpoints or box.advances or box.failed or box.returned:
             return 0.0
         if self.stopping.is_set() and not self._held:
             return 0.0
@@ -233,8 +238,12 @@ class Executor:
                     self._outbox.returned.append(job.run_id)
                 case Saved(checkpoint):
                     self._outbox.checkpoints[job.run_id] = checkpoint
-                case Advance():
+                    self._unsaved.add(job.run_id)
+                case Advance() if job.run_id in self._unsaved:
+                    # A reader who sees the report should find its checkpoint.
                     self._outbox.advances[job.run_id] = report, now
+                case Advance():
+                    self._lease.report(job.run_id, report, now)
                     return
             self._wake_if_due()
 
@@ -297,8 +306,7 @@ class Executor:
     def _wait_for_work(self) -> bool:
         """False once it has stopped and holds nothing."""
         with self._changed:
-            # It also wakes each second, for the reports on long runs.
-            latest = time.monotonic() + 1.0
+            latest = self._sickness.wake_at()
             while (due := min(self._due_at(), latest)) > (now := time.monotonic()):
                 self._waking_at = due
                 self._changed.wait(due - now)
@@ -333,7 +341,8 @@ class Executor:
             self._outbox.returned += refused
             self._trials.update(job.run_id for job in jobs if self._supervisor.is_trial(job))
             self._width = max(map(self._supervisor.width_of, jobs), default=self._width)
-        self._supervisor.add([job for job in jobs if job.run_id not in refused])
+        accepted = [job for job in jobs if job.run_id not in refused]
+        self._supervisor.add(accepted, {each for each, by in offered.items() if by.urgent})
         with self._changed:
             del self._offers[: len(offers)]
             self._unclaimed -= sum(len(delivery.run_ids) for delivery in offers)
@@ -359,15 +368,18 @@ class Executor:
     def _store(self) -> None:
         with self._changed:
             box, self._outbox = self._outbox, _Outbox()
-            finished: list[Finished] = []
+            finished, now = list[Finished](), time.monotonic()
             # A cell is given up only if it has no result, so results go before failures.
-            if box.failed or time.monotonic() >= self._commit_at():
+            is_ripe = self._commit_by - now <= _COMMIT_WITHIN_SECONDS - _COMMIT_WITH_CLAIM_SECONDS
+            if box.failed or is_ripe or now >= self._commit_at():
                 finished, self._finished, self._commit_by = self._finished, [], inf
         token = self.process.id
         if box.checkpoints:
             self.retrying(claims.save_checkpoints, self._db, token, box.checkpoints)
-        for run_id, (advance, heard_at) in box.advances.items():
-            self._lease.report(run_id, advance, heard_at)
+        with self._changed:
+            for run_id, (advance, heard_at) in box.advances.items():
+                self._lease.report(run_id, advance, heard_at)
+            self._unsaved = {*self._outbox.checkpoints, *self._outbox.advances}
         if finished:
             self._commit(finished)
         for job, failed in box.failed:

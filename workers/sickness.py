@@ -3,6 +3,7 @@
 import logging
 import time
 from collections import defaultdict
+from math import inf
 
 from paretolab.core.job import Job
 from paretolab.storage import attempts, processes
@@ -39,6 +40,11 @@ class Sickness:
         """Take no message for so much longer."""
         self.paused_until = max(self.paused_until, time.monotonic()) + seconds
 
+    def wake_at(self) -> float:
+        """The monotonic time at which a pause ends or `examine` has something to do."""
+        is_suspect = any(len(streak) >= _STREAK for streak in self._streaks.values())
+        return min(self.paused_until or inf, self._look_at if is_suspect else inf)
+
     def failed(self, job: Job) -> None:
         """Count a failed attempt, once it is stored."""
         if self._process.queue is not None:
@@ -56,6 +62,8 @@ class Sickness:
 
     def examine(self) -> None:
         """Rest if others have finished what this worker keeps failing. It can be repeated."""
+        if self.paused_until <= time.monotonic():
+            self.paused_until = 0.0
         if self._rests and not self._proven:
             processes.set_rest(self._db, self._process, None)
             self._rests = 0

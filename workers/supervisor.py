@@ -39,7 +39,7 @@ _BATCH_SECONDS = 0.25
 _HAND_BACK_SECONDS = 2.0
 """How long a run that is wanted back gets to reach the end of its generation."""
 _LAST_WORDS_SECONDS = 1.0
-_RESERVE_SECONDS = 8.0
+_RESERVE_SECONDS = 10.0
 """A run that has waited so long for a slot was claimed in error, and is left to other workers."""
 
 
@@ -85,7 +85,7 @@ class Supervisor:
 
     def __init__(
         self,
-        slots: Sequence[Slot],
+        size: int,
         setup: Setup,
         report: Callable[[Job, Report], None],
         on_change: Callable[[], None],
@@ -94,7 +94,7 @@ class Supervisor:
         self.load = 0
         """The slots at work, and those that waiting runs will take."""
         self.busy = 0
-        self._size, self._setup = len(slots), setup
+        self._size, self._setup = size, setup
         self._report, self._on_change, self._on_breakdown = report, on_change, on_breakdown
         self._lock = threading.Lock()
         self._watches: set[_Watch] = set()
@@ -103,14 +103,19 @@ class Supervisor:
         self._waiting_width = 0
         self._seconds: dict[tuple[int, bool], float] = {}
         self._stopping = False
+
+    def start(self, slots: Sequence[Slot]) -> None:
+        """Take charge of the processes. From now on the callbacks may be called."""
         with self._lock:
             for slot in slots:
                 self._watch(slot)
 
-    def add(self, jobs: Sequence[Job]) -> None:
-        """Have them computed. Each is reported as finished, failed or returned."""
+    def add(self, jobs: Sequence[Job], urgent: Collection[int]) -> None:
+        """Have them computed, the urgent first. Each is reported finished, failed or returned."""
+        now = time.monotonic()
         with self._lock:
-            self._waiting.extend((job, time.monotonic()) for job in jobs)
+            self._waiting.extendleft((job, now) for job in reversed(jobs) if job.run_id in urgent)
+            self._waiting.extend((job, now) for job in jobs if job.run_id not in urgent)
             self._waiting_width += sum(map(self.width_of, jobs))
             self._dispatch()
 

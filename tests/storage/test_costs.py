@@ -50,7 +50,7 @@ def test_a_beat_writes_one_row_however_many_runs_are_held(db):
     claim_all(db, study)
     with statements(db) as seen:
         processes.report_alive(db, worker, 200, None, [study.id])
-    (write,) = (each for each in seen if not each.startswith(("BEGIN", "SELECT")))
+    (write,) = seen
     assert write.startswith("UPDATE processes") and "WHERE processes.id =" in write
 
 
