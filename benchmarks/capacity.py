@@ -21,7 +21,7 @@ from tests.servers import Proxy, through, wait_until
 RUN_SECONDS = 20
 SLOTS = 100
 """Of one worker."""
-MEASURED_SECONDS = 60
+WARMING_SECONDS = MEASURED_SECONDS = 60
 LAG = "SELECT coalesce(date_part('epoch', now()) - min(flagged_at), 0) FROM marks"
 HEADER = (
     "| Cluster | Runs a second | Slots busy | PostgreSQL | Scheduler | Redis | Workers "
@@ -46,11 +46,11 @@ class Bench(Cluster):
             process.join()
         super().close()
 
-    def add_real(self, slots):
+    def add_real(self, slots, **variables):
         # Otherwise each of the processes would compile the same code.
         first = write_study(self.folder, [{"name": "waiting"}], runs=1, generations=1)
         self.command("run", first, "--db", "warm.db", "--broker", "")
-        self.workers.append(self.start("worker", "--jobs", slots, "--plugin", PLUGIN))
+        self.workers.append(self.start("worker", "--jobs", slots, "--plugin", PLUGIN, **variables))
         self.wait_for_services()
         # A hundred interpreters take a while to start on a small machine.
         family, used = self.workers[-1].pid, -1.0
@@ -82,18 +82,22 @@ class Bench(Cluster):
         )
         self.command("submit", study)
 
-    def begin(self, slots, seconds=RUN_SECONDS):
+    def begin(self, add_workers, slots, seconds=RUN_SECONDS):
         """Start the measured study so that its runs end evenly, as in a campaign of days.
 
         Runs that ended in waves would be stored in larger groups, and so cost less.
         """
+        self.submit("trial", runs=max(slots // 100, 10), seconds=seconds)
+        self.command("pause", "trial")
+        add_workers()
         lengths = [seconds * (step + 1) / 50 for step in range(50)]
         problems = [{"name": "waiting", "sweep": {"seconds": lengths}}]
         keys = {"algorithms": ["nsga2"], "population": 100, "generations": 1, "name": "stagger"}
         self.command("submit", write_study(self.folder, problems, runs=-(-slots // 50), **keys))
-        wait_until(lambda: not self.count("runs WHERE state = 'pending'"))
-        self.submit("trial", runs=max(slots // 100, 10), seconds=seconds)
-        time.sleep(2.5 * RUN_SECONDS if seconds == RUN_SECONDS else 90)
+        own = "study_id = (SELECT id FROM studies WHERE name = 'stagger')"
+        wait_until(lambda: not self.count(f"runs WHERE {own} AND state = 'pending'"))
+        self.sql("UPDATE studies SET state = 'active'")
+        time.sleep(WARMING_SECONDS)
 
     def measure(self, label, slots, seconds=RUN_SECONDS):
         """Print a row, and return PostgreSQL's CPU for each run."""
@@ -162,8 +166,7 @@ def cpu_seconds(pid, with_children):
 
 def real(release):
     with bench(release=release) as cluster:
-        cluster.add_real(SLOTS)
-        cluster.begin(SLOTS)
+        cluster.begin(lambda: cluster.add_real(SLOTS), SLOTS)
         return cluster.measure("100 real slots" + ", version 0.1.0" * release, SLOTS)
 
 
@@ -171,23 +174,21 @@ def simulated(workers, full=False):
     with bench() as cluster:
         if full:
             cluster.store_a_million()
-        cluster.add_simulated(workers)
-        cluster.begin(workers * SLOTS)
+        cluster.begin(lambda: cluster.add_simulated(workers), workers * SLOTS)
         label = f"{workers * SLOTS:,} simulated slots" + ", a million results stored" * full
         return cluster.measure(label, workers * SLOTS)
 
 
 def distant():
     with bench() as cluster, ExitStack() as proxies:
+        far = {}
         for name, server in (
             ("PARETOLAB_DB", cluster.postgres),
             ("PARETOLAB_BROKER", cluster.redis),
         ):
             proxy = proxies.enter_context(closing(Proxy(server, round_trip=0.05)))
-            cluster.environment[name] = through(proxy, server, cluster.environment[name])
-        cluster.add_real(32)
-        cluster.environment["PARETOLAB_DB"] = cluster.db_url
-        cluster.begin(32, seconds=2)
+            far[name] = through(proxy, server, cluster.environment[name])
+        cluster.begin(lambda: cluster.add_real(32, **far), 32, seconds=2)
         cluster.measure("32 real slots, 2 s runs, 50 ms to both servers", 32, seconds=2)
 
 
