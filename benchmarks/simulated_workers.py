@@ -23,7 +23,7 @@ from paretolab.workers.messages import Batch, HandBack, Idle, Raised
 from paretolab.workers.reporting import next_report
 from tests.campaigns import PLUGIN
 
-FALL_SICK = signal.SIGUSR1
+FALL_SICK = signal.SIGURG
 """From this signal on, every run of that worker fails at once."""
 
 _CONTEXT = multiprocessing.get_context("forkserver")
