@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import BindParameter, Connection, and_, bindparam, func, select, tuple_, update
+from sqlalchemy import BindParameter, Connection, bindparam, func, select, tuple_, update
 
 from paretolab.core.identity import Code
 from paretolab.storage.database import Database, chunks
@@ -87,30 +87,27 @@ def waiting_runs(
         query = query.where(runs.c.entry_id.not_in(skipped))
     if after is not None:
         query = query.where(tuple_(runs.c.number, runs.c.entry_id) > (after.number, after.entry_id))
-    head = query.subquery()
-    own = and_(results.c.cell_id == entries.c.cell_id, results.c.number == head.c.number)
-    rows = connection.execute(
-        select(head, entries.c.label, instances.c.label.label("problem"), instances.c.objectives)
-        .add_columns(_ANY_COST.label("cost"), results.c.number.label("stored"))
-        .add_columns(results.c.scoring_seconds, entries.c.cell_id)
-        .join_from(head, entries, entries.c.id == head.c.entry_id)
-        .join(instances, instances.c.id == entries.c.instance_id)
-        .outerjoin(results, own)
-        .order_by(head.c.number, head.c.entry_id)
-    )
+    head = connection.execute(query).all()
+    # Not a join: the planner takes the head to be tiny, and would pair each run with every entry.
+    known = {
+        row.id: row
+        for some in chunks(sorted({run.entry_id for run in head}), 10_000)
+        for row in connection.execute(_ENTRIES.where(entries.c.id.in_(some)))
+    }
     return [
         WaitingRun(
-            row.id,
-            row.number,
-            row.entry_id,
-            row.cell_id,
-            row.label,
-            row.problem,
-            objectives=row.objectives,
-            seconds=row.cost if row.stored is None else max(row.scoring_seconds or 0.0, 0.02),
-            has_failed=bool(row.losses or row.errors),
+            run.id,
+            run.number,
+            entry.id,
+            entry.cell_id,
+            entry.label,
+            entry.problem,
+            entry.objectives,
+            seconds=entry.cost if run.scoring is None else max(run.scoring, 0.02),
+            has_failed=bool(run.losses or run.errors),
         )
-        for row in rows
+        for run in head
+        if (entry := known.get(run.entry_id))
     ]
 
 
@@ -158,8 +155,16 @@ _TWIN_AT_WORK = (
     .limit(1)
     .scalar_subquery()
 )
+_own_cell = select(entries.c.cell_id).where(entries.c.id == runs.c.entry_id).correlate(runs)
+_SCORING_SECONDS = (
+    select(func.coalesce(results.c.scoring_seconds, 0.0))
+    .where(results.c.cell_id == _own_cell.scalar_subquery(), results.c.number == runs.c.number)
+    .scalar_subquery()
+)
+"""NULL unless the run's result is stored already."""
 _WAITING = (
     select(*runs.c["id", "number", "entry_id", "losses", "errors"])
+    .add_columns(_SCORING_SECONDS.label("scoring"))
     .where(_TWIN_AT_WORK.is_(None))
     .order_by(runs.c.number, runs.c.entry_id)
 )
@@ -171,3 +176,9 @@ _ANY_COST = (
     .limit(1)
     .scalar_subquery()
 )
+_ENTRIES = select(
+    *entries.c["id", "cell_id", "label"],
+    instances.c.label.label("problem"),
+    instances.c.objectives,
+    _ANY_COST.label("cost"),
+).join_from(entries, instances)
