@@ -82,7 +82,10 @@ def is_in_a_sample(table: Table) -> ColumnElement[bool]:
 
 
 def _covers(table: Table) -> tuple[ColumnElement[bool], ...]:
-    return entries.c.cell_id == table.c.cell_id, entries.c.runs >= table.c.number
+    look = select(instances.c.look).where(instances.c.id == entries.c.instance_id)
+    # Until a stopping rule has stopped a cell, it may ask for any of the cell's results.
+    is_open = entries.c.runs >= look.correlate(entries).scalar_subquery()
+    return entries.c.cell_id == table.c.cell_id, (entries.c.runs >= table.c.number) | is_open
 
 
 def _is_used(table: Table) -> ColumnElement[bool]:

@@ -53,16 +53,17 @@ def start(db, values, measures=(HV,), looks=LOOKS, runs=30, **options):
     return submit(db, rows, looks=looks, **{"baseline": "base"} | options)
 
 
-def finish_some(db, values, runs):
-    finish(db, {run.id: values[run.problem][run.algorithm][run.number - 1] for run in runs})
+def finish_some(db, values, runs, **facts):
+    outcomes = {run.id: values[run.problem][run.algorithm][run.number - 1] for run in runs}
+    finish(db, outcomes, **facts)
 
 
-def complete(db, study, values, order=None):
+def complete(db, study, values, order=None, **facts):
     """Returns how many runs it took. With `order`, they arrive a few at a time, shuffled."""
     made = 0
     while take_looks(db) | bool(runs := waiting(db, study)):
         runs = order.sample(runs, min(len(runs), 25)) if order else runs
-        finish_some(db, values, runs)
+        finish_some(db, values, runs, **facts)
         made += len(runs)
     return made
 
@@ -229,6 +230,17 @@ def test_failed_and_undefined_runs_are_left_out_and_retry_decides_again(db, lab)
     complete(db, study, values)
     cells = [(cell.runs, cell.n, cell.mark) for cell in lab.table("s").cells]
     assert cells == [(6, 6, "+"), (13, 7, "+"), (6, 6, "+"), (13, 13, None)]
+
+
+def test_pruning_spares_the_results_that_open_cells_may_still_need(db, lab):
+    values = drawn()
+    complete(db, start(db, values, looks=[]), values)
+    study = start(db, values)
+    assert lab.prune().results == 0
+    assert complete(db, study, values) == 0
+    exported = lab.export("s")
+    assert lab.prune().results == 450 - sum(expected_sizes(values).values())
+    assert lab.export("s") == exported
 
 
 def test_a_row_whose_baseline_only_fails_stops(db, lab):
