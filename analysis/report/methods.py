@@ -194,7 +194,9 @@ class _Paragraph:
         yield (
             f"The tests were {self._cited('group-sequential', _BOUNDS)}: a difference was "
             f"significant if {stopping.rule}. The last bound was chosen so that the level "
-            f"{self._cited('holds over all looks', _OVERALL_LEVEL)}."
+            f"{self._cited('holds over all looks', _OVERALL_LEVEL)}. Where ties let the rank sum "
+            "move only in large steps, the correction for continuity was half such a step, and at "
+            "an early look p counted as no less than samples without ties can give."
         )
         yield (
             "On each instance, an algorithm stopped at the first look at which every indicator "
