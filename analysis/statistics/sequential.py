@@ -86,6 +86,9 @@ def final_tests(
     found: dict[str, LookTest] = {}
     for look in sorted({n for n in shared.values() if awaited is None or n < awaited}):
         active = {k: each for k, each in samples.items() if shared.get(k, last) >= look}
+        # A copy brings the decisions before the results that they rest on.
+        if not all(_has_ended(each, look) for k, each in active.items() if k in runs):
+            break
         unproven = [k for k, each in found.items() if each.p_adjusted >= rule.significance]
         tests = _tests_at(rule, look, active, baseline, imported, unproven)
         found |= {label: each for label, each in tests.items() if shared[label] == look}

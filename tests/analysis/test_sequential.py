@@ -9,7 +9,7 @@ from scipy import stats
 from paretolab.analysis.statistics.boundaries import StoppingRule, crossing_chance, planned_looks
 from paretolab.analysis.statistics.sequential import final_tests, next_step
 from paretolab.analysis.statistics.significance import attained_level, coarse_p_value, rank_sum_test
-from tests.analysis.sequential_trials import false_mark_rates, sample_of, sampling_error
+from tests.analysis.sequential_trials import false_marks, sample_of, sampling_error
 
 LOOKS = (6, 9, 13, 20, 30)
 
@@ -69,6 +69,16 @@ def test_the_looks_start_where_a_difference_can_first_show(runs, level):
     assert bonferroni * (1 - 1e-9) <= rule.bound(runs) <= level
 
 
+@pytest.mark.parametrize(("runs", "level"), [(10, 0.05), (30, 0.05), (100, 0.05), (30, 0.01)])
+def test_the_last_bound_is_the_largest_that_holds_the_level(runs, level):
+    rule = StoppingRule(tuple(planned_looks(runs, level)), level, "none", 1)
+    early = [attained_level(n, rule.bound(n)) for n in rule.looks[:-1]]
+    chosen, larger = (
+        crossing_chance(rule.looks, [*early, rule.bound(runs) + more]) for more in (0, level / 100)
+    )
+    assert chosen <= level < larger
+
+
 def test_holms_last_bound_holds_for_any_number_of_equal_rivals():
     rule = StoppingRule(LOOKS, 0.05, "holm", 40)
     for equal in range(1, 41):
@@ -81,6 +91,12 @@ def test_ties_among_few_values_decide_nothing_early():
     assert stats.mannwhitneyu([0], [1] * 19 + [2]).pvalue < 0.01
     row = {"a": {"i": sample_of(own)}, "b": {"i": sample_of([1] * 19 + [2] * 11)}}
     assert next_step(StoppingRule(LOOKS, 0.2, "none", 1), row, "b").stopped == {"a": 30, "b": 30}
+
+
+def test_a_look_whose_runs_have_not_all_arrived_has_no_test():
+    rule, sizes = StoppingRule(LOOKS, 0.05, "none", 2), {"a": 6, "b": 30, "baseline": 30}
+    samples = {k: sample_of(np.arange(12) + 20 * i) for i, k in enumerate(sizes)}
+    assert final_tests(rule, samples, "baseline", sizes).keys() == {"a"}
 
 
 def test_holm_passes_on_the_level_of_a_rival_that_has_stopped():
@@ -105,10 +121,13 @@ def test_holm_passes_on_the_level_of_a_rival_that_has_stopped():
 
 @pytest.mark.parametrize("values", ["normal", "half zeros"])
 def test_false_marks_stay_at_the_level(values):
-    rate, _ = false_mark_rates(2000, values)
-    assert rate == pytest.approx(0.05, abs=sampling_error(2000))
+    marks = false_marks(2000, values)
+    assert np.array_equal(marks.stopped, marks.plain)
+    assert marks.stopped.mean() == pytest.approx(0.05, abs=sampling_error(2000))
 
 
 def test_with_holm_any_false_mark_in_a_row_is_no_likelier_than_the_level():
-    rate, _ = false_mark_rates(2000, shifts=(0, 0, 2), correction="holm", runs=15)
-    assert 0 < rate <= 0.05 + sampling_error(2000)
+    marks = false_marks(2000, shifts=(0, 0, 2), correction="holm", runs=15)
+    # Holm's correction promises no lower limit, so the marks themselves are checked.
+    assert np.array_equal(marks.stopped, marks.plain)
+    assert 0 < marks.stopped.mean() <= 0.05 + sampling_error(2000)
