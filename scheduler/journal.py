@@ -20,20 +20,23 @@ class Journal:
         self._lease = lease
         self._workers: dict[str, Process] = {}
         self._times: dict[int, float] | None = None
-        self._followed: dict[int, StoredStudy] = {}
+        self._known: dict[int, StoredStudy] = {}
+        self._followed: set[int] = set()
 
     def __call__(self, db: Database) -> None:
         with db.read() as connection:
             heard = processes.live_processes(db, connection, self._lease, with_code=False)
             times = steering_times(connection)
             steered = {study_id for study_id, _ in times.items() - (self._times or {}).items()}
-            studies = studies_by_id(connection, steered | self._followed.keys())
+            studies = studies_by_id(connection, steered | self._followed)
             is_open = {each.id: progress.has_open_runs(connection, each.id) for each in studies}
         self._note_workers({each.id: each for each in heard if each.role == "worker"})
+        self._known |= {each.id: each for each in studies}
         if self._times is None:
             studies = [each for each in studies if each.state == "active" and is_open[each.id]]
-        for gone in self._followed.keys() - is_open.keys():
-            _note(self._followed.pop(gone), "was deleted")
+        for gone in self._known.keys() - times.keys():
+            self._followed.discard(gone)
+            _note(self._known.pop(gone), "was deleted")
         for study in studies:
             self._note_study(db, study, is_open[study.id])
         self._times = times
@@ -51,13 +54,13 @@ class Journal:
 
     def _note_study(self, db: Database, study: StoredStudy, is_open: bool) -> None:
         if study.state != "active":
-            self._followed.pop(study.id, None)
+            self._followed.discard(study.id)
             _note(study, f"is {study.state}")
         elif not is_open and (status := study_status(db, study)).state == "finished":
-            self._followed.pop(study.id, None)
+            self._followed.discard(study.id)
             _note(study, f"is finished: {progress_line(status)}")
         elif study.id not in self._followed:
-            self._followed[study.id] = study
+            self._followed.add(study.id)
             _note(study, "is active")
 
 

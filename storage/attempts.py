@@ -19,20 +19,32 @@ from paretolab.storage.schema import (
     stale_flags,
     studies,
 )
-from paretolab.storage.studies import NOT_STARTED, RELEASED, TRIAL_RUNS
+from paretolab.storage.studies import NOT_STARTED, RELEASED, TRIAL_RUNS, reopen_looks
 
 FailureKind = Literal["lost", "raised", "final", "overdue"]
 """Its process died; its code raised; it would fail alike on this machine; or it took too long."""
 
 _PEER_HEARD_WITHIN_SECONDS = 10.0
+_SPARE_ATTEMPTS = 3
+"""Sick workers are always free, so two of them would take all of a run's attempts."""
 
 
 def fail(
-    db: Database, token: str, run_id: int, kind: FailureKind, error: str, restart: bool = False
+    db: Database,
+    token: str,
+    run_id: int,
+    kind: FailureKind,
+    error: str,
+    restart: bool = False,
+    spare: bool = False,
 ) -> None:
-    """Count a failed attempt of one claimed run. With `restart`, its checkpoint is dropped."""
+    """Count a failed attempt of one claimed run. With `restart`, its checkpoint is dropped.
+
+    With `spare`, the worker may be at fault, so an error in the last attempt leaves the run to one
+    that has not tried it.
+    """
     with db.write() as connection:
-        counted = count_attempt(db, connection, held(token, [run_id]), kind, error)
+        counted = count_attempt(db, connection, held(token, [run_id]), kind, error, spare)
         if counted and restart:
             connection.execute(delete(checkpoints).where(checkpoints.c.run_id == run_id))
         if counted and kind != "overdue":
@@ -40,7 +52,12 @@ def fail(
 
 
 def count_attempt(
-    db: Database, connection: Connection, which: ColumnElement[bool], kind: FailureKind, error: str
+    db: Database,
+    connection: Connection,
+    which: ColumnElement[bool],
+    kind: FailureKind,
+    error: str,
+    spare: bool = False,
 ) -> int:
     """Count an attempt against runs. Each is tried again, or has failed once it has none left."""
     host = select(processes.c.host).where(processes.c.id == runs.c.holder).scalar_subquery()
@@ -58,7 +75,7 @@ def count_attempt(
             insert(failed_attempts).values(kind=kind, ended_at=db.now),
             [{"run_id": row.id, "worker": row.holder, "host": row.host} for row in some],
         )
-        again = [row.id for row in some if _is_tried_again(db, connection, row, kind)]
+        again = [row.id for row in some if _is_tried_again(db, connection, row, kind, spare)]
         goes_on = runs.c.id.in_(again)
         connection.execute(
             update(runs)
@@ -103,9 +120,14 @@ def excuse(db: Database, run_ids: Sequence[int]) -> None:
     for some in chunks(run_ids):
         ours = runs.c.id.in_(some)
         spent = select(runs.c.id).where(ours, runs.c.state.in_(["pending", "queued", "failed"]))
-        failed = select(runs.c.entry_id).where(ours, runs.c.state == "failed")
+        failed = select(*runs.c["study_id", "entry_id"]).where(ours, runs.c.state == "failed")
         with db.write() as connection:
-            entry_ids = connection.scalars(failed).all()
+            ended = connection.execute(failed).all()
+            entry_ids = {row.entry_id for row in ended}
+            # A stopping rule may have decided without these runs.
+            rows = select(entries.c.instance_id).where(entries.c.id.in_(entry_ids))
+            for study_id in sorted({row.study_id for row in ended}):
+                reopen_looks(connection, study_id, rows)
             connection.execute(
                 update(runs)
                 .where(runs.c.id.in_(spent.with_for_update(skip_locked=True)))
@@ -128,13 +150,17 @@ def excuse(db: Database, run_ids: Sequence[int]) -> None:
             connection.execute(insert(stale_flags).from_select(["cell_id"], cell_ids))
 
 
-def _is_tried_again(db: Database, connection: Connection, run: Row[Any], kind: FailureKind) -> bool:
+def _is_tried_again(
+    db: Database, connection: Connection, run: Row[Any], kind: FailureKind, spare: bool
+) -> bool:
     options = Options.from_stored(run.options)
     if kind == "lost":
         return bool(run.losses + 1 < options.lost_attempts)
     if run.errors + 1 >= options.attempts:
-        return False
-    if kind == "raised":
+        may_spare = spare and kind != "overdue" and options.attempts > 1
+        if not may_spare or run.errors + 1 >= options.attempts + _SPARE_ATTEMPTS:
+            return False
+    elif kind == "raised":
         return True
     # The cause may lie in the machine: a missing program, a licence, a dying disk.
     tried = {each.worker for each in _tried_by(connection, [run.id])[run.id]}

@@ -271,7 +271,8 @@ class _Copy:
         reconcile_runs(connection, in_study)
         flag_study_stale(connection, self._id)
         state = self._given.study.state
-        if state == "cancelled" or not has_open_runs(connection, self._id):
+        awaits_look = any(row.look is not None for row in self._given.instances)
+        if state == "cancelled" or not (awaits_look or has_open_runs(connection, self._id)):
             paused = update(studies).where(studies.c.id == self._id, studies.c.state == "paused")
             connection.execute(paused.values(state=state))
 

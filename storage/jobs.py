@@ -48,20 +48,25 @@ class JobReader:
         self._entries: dict[int, Job] = {}
         self._instances: dict[tuple[int, int], Job] = {}
         self._fronts: dict[str, bytes] = {}
+        self._is_doubted = False
+
+    def forget(self) -> None:
+        """Any thread may call it. A database that was restored or made anew gives ids again."""
+        self._is_doubted = True
 
     def read(self, connection: Connection, claimed: Sequence[Row[Any]]) -> list[Job]:
         """The jobs in the order in which they should start."""
         held = sum(map(len, self._fronts.values()))
-        if len(self._entries) + len(self._instances) > _MOST_ENTRIES or held > _MOST_FRONT_BYTES:
-            self._entries, self._instances, self._fronts = {}, {}, {}
-        # The layouts' numbers were read first, so what is cached under one is at least as new.
+        count = len(self._entries) + len(self._instances)
+        if self._is_doubted or count > _MOST_ENTRIES or held > _MOST_FRONT_BYTES:
+            self._is_doubted, self._entries, self._instances, self._fronts = False, {}, {}, {}
         unknown = {
-            row.entry_id: row.layout
+            row.entry_id
             for row in claimed
             if (known := self._entries.get(row.entry_id)) is None or known.layout != row.layout
         }
-        if unknown:
-            self._read_entries(connection, unknown)
+        while unknown:
+            unknown = self._read_entries(connection, unknown)
         jobs = {
             row.id: replace(
                 self._entries[row.entry_id],
@@ -75,32 +80,37 @@ class JobReader:
             _add_what_is_stored(connection, jobs, begun)
         return list(jobs.values())
 
-    def _read_entries(self, connection: Connection, layouts: dict[int, int]) -> None:
+    def _read_entries(self, connection: Connection, entry_ids: set[int]) -> set[int]:
+        """Returns those whose study changed between two statements, and so perhaps their row."""
         rows = connection.execute(
             select(*entries.c["id", "instance_id", "cell_id", "code"], cells.c.specification)
-            .join_from(entries, cells)
-            .where(entries.c.id.in_(layouts))
+            .add_columns(studies.c.layout)
+            .select_from(entries.join(cells).join(studies))
+            .where(entries.c.id.in_(entry_ids))
         ).all()
-        wanted = {(row.instance_id, layouts[row.id]) for row in rows}
-        if unknown := wanted - self._instances.keys():
+        if unknown := {(row.instance_id, row.layout) for row in rows} - self._instances.keys():
             self._read_instances(connection, dict(unknown))
+        overtaken = set()
         for row in rows:
-            self._entries[row.id] = replace(
-                self._instances[row.instance_id, layouts[row.id]],
-                cell_id=row.cell_id,
-                specification=row.specification,
-                code=row.code,
-            )
+            if shared := self._instances.get((row.instance_id, row.layout)):
+                self._entries[row.id] = replace(
+                    shared, cell_id=row.cell_id, specification=row.specification, code=row.code
+                )
+            else:
+                overtaken.add(row.id)
+        return overtaken
 
     def _read_instances(self, connection: Connection, layouts: dict[int, int]) -> None:
         wanted = self._wanted_scores(connection, layouts)
         for row in connection.execute(
-            select(*instances.c["id", "study_id", "facts"], studies.c.options)
+            select(*instances.c["id", "study_id", "facts"], *studies.c["options", "layout"])
             .join_from(instances, studies)
             .where(instances.c.id.in_(layouts))
         ):
+            if row.layout != layouts[row.id]:
+                continue
             options = Options.from_stored(row.options)
-            self._instances[row.id, layouts[row.id]] = Job(
+            self._instances[row.id, row.layout] = Job(
                 run_id=0,
                 cell_id=0,
                 number=0,
@@ -114,7 +124,7 @@ class JobReader:
                 max_failed_share=options.max_failed_share,
                 evaluation_jobs=row.facts.get("evaluation_jobs", 1),
                 study_id=row.study_id,
-                layout=layouts[row.id],
+                layout=row.layout,
             )
 
     def _wanted_scores(

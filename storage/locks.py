@@ -29,7 +29,7 @@ def change_layout(connection: Connection, study_id: int) -> None:
 
 
 def have_alone(connection: Connection, study_id: int) -> None:
-    """Only the waiting of `change_layout`, for a study whose row is about to go."""
+    """Only the waiting of `change_layout`, where workers need not read the study anew."""
     if connection.dialect.name != "sqlite":
         connection.execute(select(func.pg_advisory_xact_lock(_STUDIES, study_id)))
 

@@ -33,7 +33,13 @@ from paretolab.storage.schema import (
     stale_flags,
     studies,
 )
-from paretolab.storage.studies import RELEASED, StoredStudy, reopen_failed, reopen_looks
+from paretolab.storage.studies import (
+    RELEASED,
+    StoredStudy,
+    record_resumed,
+    reopen_failed,
+    reopen_looks,
+)
 
 
 class FailedEvaluations(NamedTuple):
@@ -89,6 +95,7 @@ def recompute(
         for study_id in sorted(set(connection.scalars(sharing.distinct()))):
             change_layout(connection, study_id)
         reopened = _drop(connection, doubted)
+        record_resumed(connection, reopened.keys())
         count = reopened.pop(study.id, 0) + reopen_failed(connection, study.id, host)
         names = select(studies.c.name).where(studies.c.id.in_(reopened)).order_by(studies.c.id)
         return Retried(count, list(connection.scalars(names)))

@@ -9,9 +9,10 @@ from sqlalchemy import Connection, Row, Select, case, delete, insert, select, up
 
 from paretolab.core.errors import InputError, ServiceError, suggestion
 from paretolab.storage.database import Database
-from paretolab.storage.locks import change_layout
+from paretolab.storage.locks import change_layout, have_alone
 from paretolab.storage.records import Options
 from paretolab.storage.schema import (
+    Now,
     checkpoints,
     entries,
     failed_attempts,
@@ -78,7 +79,7 @@ def as_it_is_now(db: Database, study: StoredStudy) -> StoredStudy:
 
 
 def steering_times(connection: Connection) -> dict[int, float]:
-    """By study: when it was last submitted, paused, resumed or cancelled."""
+    """By study: when it was last submitted, paused, resumed, cancelled or retried."""
     return dict(connection.execute(select(studies.c.id, studies.c.resumed_at)).all())
 
 
@@ -115,6 +116,7 @@ def set_state(db: Database, study: StoredStudy, state: StudyState) -> None:
 def retry_failed(db: Database, study: StoredStudy) -> int:
     """Give the failed runs all their attempts again, and count them."""
     with db.write() as connection:
+        have_alone(connection, study.id)
         return reopen_failed(connection, study.id)
 
 
@@ -130,20 +132,27 @@ def reopen_failed(connection: Connection, study_id: int, host: str | None = None
     reopen_looks(connection, study_id, rows)
     flag_study_stale(connection, study_id)
     passed_over = case((runs.c.error == NOT_STARTED, NOT_STARTED))
-    return connection.execute(
+    count = connection.execute(
         update(runs)
         .where(chosen)
         .values(state="pending", losses=0, errors=0, error=passed_over, finished_at=None)
     ).rowcount
+    if count:
+        record_resumed(connection, [study_id])
+    return count
+
+
+def record_resumed(connection: Connection, study_ids: Collection[int]) -> None:
+    """Note that runs of these studies are open again. Their rate and their log start from here."""
+    connection.execute(update(studies).where(studies.c.id.in_(study_ids)).values(resumed_at=Now()))
 
 
 def reopen_looks(connection: Connection, study_id: int, instance_ids: Select[int]) -> None:
     """Have a study's stopping rule start again in those of its rows, whose values will change."""
-    stored = select(studies.c.options).where(studies.c.id == study_id)
-    if Options.from_stored(connection.scalars(stored).one()).looks:
+    if _looks(connection, study_id):
         change_layout(connection, study_id)
-        # A submission may have come first.
-        looks = Options.from_stored(connection.scalars(stored).one()).looks
+        # A submission or a deletion may have come first.
+        looks = _looks(connection, study_id)
         own = select(entries.c.id).where(
             entries.c.instance_id == instances.c.id, ~entries.c.imported
         )
@@ -156,6 +165,11 @@ def flag_study_stale(connection: Connection, study_id: int) -> None:
     """Have the statistics of all its cells computed again."""
     own_cells = select(entries.c.cell_id).where(entries.c.study_id == study_id)
     connection.execute(insert(stale_flags).from_select(["cell_id"], own_cells))
+
+
+def _looks(connection: Connection, study_id: int) -> list[int]:
+    stored = connection.scalar(select(studies.c.options).where(studies.c.id == study_id))
+    return [] if stored is None else Options.from_stored(stored).looks
 
 
 def _stored(row: Row[Any]) -> StoredStudy:

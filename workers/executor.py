@@ -8,8 +8,7 @@ import itertools
 import logging
 import threading
 import time
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from math import inf
@@ -25,6 +24,7 @@ from paretolab.storage.jobs import JobReader
 from paretolab.storage.processes import Process
 from paretolab.workers.lease import Lease
 from paretolab.workers.messages import Saved, Setup
+from paretolab.workers.pacing import Pace, Uncommitted, portions
 from paretolab.workers.sickness import Sickness
 from paretolab.workers.slot import Slot
 from paretolab.workers.supervisor import Failed, Report, Returned, Supervisor
@@ -34,15 +34,6 @@ log = logging.getLogger("paretolab")
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
 
-_COMMIT_WITHIN_SECONDS = 4.0
-_COMMIT_WITH_CLAIM_SECONDS = 2.5
-"""Results of this age are committed after a claim, since waking costs as much as the work."""
-_IDLE_COMMIT_SECONDS = 1.0
-"""While a slot lacks work, which may depend on these results."""
-_COMMIT_RUNS = 1000
-_COMMIT_BYTES = 50_000_000
-_PACE_SECONDS = 3.0
-_LEAST_LEAD_SECONDS, _LONGEST_LEAD_SECONDS = 0.5, 4.0
 _PASS_OVER_SECONDS = 1.0
 """The pause after leaving a run to others, which gives them the time to take it."""
 _RECONCILE_SECONDS = 30.0
@@ -113,22 +104,21 @@ class Executor:
         self._db, self._slots = db, slots
         callbacks = self._hear, self._note_change, self._break_down
         self._supervisor = Supervisor(len(slots), setup, *callbacks)
-        self._lease = Lease(db, process, lambda: self._supervisor.busy, self._doubt)
         self._reader, self._sickness = JobReader(), Sickness(db, process)
+        self._lease = Lease(
+            db, process, lambda: self._supervisor.busy, self._doubt, self._reader.forget
+        )
         self._changed = threading.Condition()
         self._offers: list[Delivery] = []
         self._held: dict[int, tuple[Job, Delivery]] = {}
         self._trials: set[int] = set()
         self._unsaved: set[int] = set()
-        self._outbox, self._finished = _Outbox(), list[Finished]()
-        self._ends: deque[float] = deque()
-        """When the runs of the last seconds have finished."""
+        self._outbox = _Outbox()
+        self._pace, self._results = Pace(process.slots), Uncommitted(process.slots)
         self._unclaimed = self._unstored_failures = 0
         self._width = process.slots
         """The slots that a run of the last claim takes. Until one is known, it might take all."""
-        self._run_seconds, self._claim_seconds, self._commit_seconds = inf, 0.0, 0.0
-        self._commit_by, self._committed_at, self._waking_at = inf, 0.0, inf
-        self._put_off_seconds = 0.0
+        self._waking_at = inf
         self._reconcile_at = time.monotonic() + _RECONCILE_SECONDS
         self._idle_since = time.monotonic()
         self._was_full = self._closed = False
@@ -190,24 +180,9 @@ class Executor:
         if self.stopping.is_set() or self._unstored_failures or now < self._sickness.paused_until:
             return False
         load = self._supervisor.load + self._unclaimed * self._width
-        return load < self.process.slots + self._reserve(now)
-
-    def _reserve(self, now: float) -> int:
-        """As many runs as will start while the next are fetched. Long runs need none."""
-        while self._ends and self._ends[0] < now - _PACE_SECONDS:
-            self._ends.popleft()
-        if self._trials:
-            return 0
-        pace = min(len(self._ends) / _PACE_SECONDS, self.process.slots / self._run_seconds)
-        lead = _LEAST_LEAD_SECONDS + 2 * (self._claim_seconds + self._commit_seconds)
-        return int(pace * min(lead, _LONGEST_LEAD_SECONDS))
-
-    def _commit_at(self) -> float:
-        load = self._supervisor.load + self._unclaimed
-        if not self._finished or load >= self.process.slots:
-            return self._commit_by
-        pause = _IDLE_COMMIT_SECONDS if load else 0.0
-        return min(self._commit_by, self._committed_at + max(pause, self._put_off_seconds))
+        reserve = self._pace.reserve(now)
+        # The first runs of a cell may all fail, and then the others should not have been claimed.
+        return load < self.process.slots + (0 if self._trials else reserve)
 
     def _due_at(self) -> float:
         box = self._outbox
@@ -215,7 +190,8 @@ class Executor:
             return 0.0
         if self.stopping.is_set() and not self._held:
             return 0.0
-        return min(self._commit_at(), self._reconcile_at)
+        load = self._supervisor.load + self._unclaimed
+        return min(self._results.due_at(load), self._reconcile_at)
 
     # What other threads tell.
 
@@ -224,13 +200,10 @@ class Executor:
         with self._changed:
             match report:
                 case Finished():
-                    self._finished.append(report)
-                    self._commit_by = min(self._commit_by, now + _COMMIT_WITHIN_SECONDS)
+                    self._results.add(report, now)
+                    self._pace.add(report, now)
                     self._outbox.checkpoints.pop(job.run_id, None)
                     self._trials.discard(job.run_id)
-                    self._ends.append(now)
-                    computing = report.computed and report.computed.seconds
-                    self._run_seconds = max((computing or 0.0) + report.scoring_seconds, 1e-3)
                 case Failed():
                     self._outbox.failed.append((job, report))
                     self._unstored_failures += 1
@@ -331,7 +304,7 @@ class Executor:
             for some in chunks(list(offered), 10_000)
             for job in self.retrying(claims.claim, self._db, some, token, token, self._reader)
         ]
-        self._claim_seconds = time.monotonic() - began
+        self._pace.claim_seconds = time.monotonic() - began
         refused = self._refused(jobs, offered)
         self._lease.hold(jobs)
         with self._changed:
@@ -368,11 +341,10 @@ class Executor:
     def _store(self) -> None:
         with self._changed:
             box, self._outbox = self._outbox, _Outbox()
-            finished, now = list[Finished](), time.monotonic()
+            load = self._supervisor.load + self._unclaimed
             # A cell is given up only if it has no result, so results go before failures.
-            is_ripe = self._commit_by - now <= _COMMIT_WITHIN_SECONDS - _COMMIT_WITH_CLAIM_SECONDS
-            if box.failed or is_ripe or now >= self._commit_at():
-                finished, self._finished, self._commit_by = self._finished, [], inf
+            is_due = box.failed or self._results.is_ripe(load, time.monotonic())
+            finished = self._results.take() if is_due else []
         token = self.process.id
         if box.checkpoints:
             self.retrying(claims.save_checkpoints, self._db, token, box.checkpoints)
@@ -390,25 +362,24 @@ class Executor:
 
     def _commit(self, finished: list[Finished]) -> None:
         began, put_off = time.monotonic(), []
-        for some in _portions(finished):
+        for some in portions(finished):
             environment_id = self._lease.environment_id
             answer = self.retrying(claims.commit, self._db, self.process.id, some, environment_id)
             put_off += answer.put_off
-        self._committed_at = time.monotonic()
-        self._commit_seconds = self._committed_at - began
+        now = time.monotonic()
+        with self._changed:
+            self._pace.commit_seconds = now - began
+            self._results.committed(put_off, now)
         waiting = {each.run_id for each in put_off}
         stored = [each.run_id for each in finished if each.run_id not in waiting]
         for run_id in stored:
             self._sickness.finished(self._held[run_id][0])
         self._end(stored)
-        with self._changed:
-            self._put_off_seconds = _TICK_SECONDS if put_off else 0.0
-            if put_off:
-                self._finished += put_off
-                self._commit_by = min(self._commit_by, self._committed_at + _IDLE_COMMIT_SECONDS)
 
     def _fail(self, job: Job, failed: Failed) -> None:
-        self.retrying(attempts.fail, self._db, self.process.id, job.run_id, *vars(failed).values())
+        attempt = job.run_id, failed.kind, failed.error, failed.restart
+        spare = not self._sickness.is_sound(job)
+        self.retrying(attempts.fail, self._db, self.process.id, *attempt, spare=spare)
         self._sickness.failed(job)
         line = f"run {job.number} of {_names(job)} failed: {_first_line(failed.error)}"
         if self.process.queue:
@@ -437,20 +408,6 @@ class Executor:
             self._supervisor.want_back(unwanted)
         if unknown := stored.keys() - self._held.keys():
             self.retrying(claims.release, self._db, self.process.id, unknown)
-
-
-def _portions(finished: Sequence[Finished]) -> Iterator[list[Finished]]:
-    """Each is small enough for one statement."""
-    portion: list[Finished] = []
-    size = 0
-    for each in finished:
-        more = len(each.computed.data or b"") if each.computed else 0
-        if portion and (size + more > _COMMIT_BYTES or len(portion) == _COMMIT_RUNS):
-            yield portion
-            portion, size = [], 0
-        portion.append(each)
-        size += more
-    yield portion
 
 
 def _names(job: Job) -> str:

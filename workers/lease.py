@@ -28,12 +28,19 @@ class Lease:
     """While its block lasts, the process is in the register and keeps its runs.
 
     `on_doubt` is called when some of them may have been taken away, or are no longer wanted.
+    `on_cut_off` is called when a renewal fails, after which the database may be another one.
     """
 
     def __init__(
-        self, db: Database, process: Process, busy: Callable[[], int], on_doubt: Callable[[], None]
+        self,
+        db: Database,
+        process: Process,
+        busy: Callable[[], int],
+        on_doubt: Callable[[], None],
+        on_cut_off: Callable[[], None] = lambda: None,
     ) -> None:
-        self._db, self._process, self._busy, self._on_doubt = db, process, busy, on_doubt
+        self._db, self._process, self._busy = db, process, busy
+        self._on_doubt, self._on_cut_off = on_doubt, on_cut_off
         self._lock = threading.Lock()
         self._layouts: dict[int, tuple[int, int | None]] = {}
         """By run: its study, and the layout under which it was last known to be wanted."""
@@ -76,9 +83,16 @@ class Lease:
     def _beat(self) -> None:
         # A commit may wait for a lock or be large; the lease must not wait with it.
         with self._db.with_own_connection() as db:
+            was_cut_off = False
             while not self._closed.wait(HEARTBEAT_SECONDS):
-                with suppress(ServiceError):
+                try:
+                    if was_cut_off:
+                        self.environment_id = processes.environment_id(db, this_environment())
                     self._renew(db)
+                    was_cut_off = False
+                except ServiceError:
+                    was_cut_off = True
+                    self._on_cut_off()
 
     def _renew(self, db: Database) -> None:
         progress = None

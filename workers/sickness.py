@@ -32,6 +32,7 @@ class Sickness:
         """The monotonic time before which the worker takes no message."""
         self._db, self._process = db, process
         self._streaks: defaultdict[str, list[int]] = defaultdict(list)
+        self._sound: set[str] = set()
         self._proven: set[str] = set()
         self._rests = 0
         self._look_at = 0.0
@@ -45,8 +46,13 @@ class Sickness:
         is_suspect = any(len(streak) >= _STREAK for streak in self._streaks.values())
         return min(self.paused_until or inf, self._look_at if is_suspect else inf)
 
+    def is_sound(self, job: Job) -> bool:
+        """Whether it has finished its last run of this problem."""
+        return _problem(job) in self._sound
+
     def failed(self, job: Job) -> None:
         """Count a failed attempt, once it is stored."""
+        self._sound.discard(_problem(job))
         if self._process.queue is not None:
             streak = self._streaks[_problem(job)]
             if len(streak) < _LONGEST_STREAK:
@@ -58,6 +64,7 @@ class Sickness:
         """Count a run that this worker has computed."""
         if job.stored is None:
             self._streaks.pop(_problem(job), None)
+            self._sound.add(_problem(job))
             self._proven.discard(_problem(job))
 
     def examine(self) -> None:

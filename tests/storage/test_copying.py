@@ -11,7 +11,9 @@ from sqlalchemy import func, select, update
 
 import paretolab as pl
 from paretolab.storage import merging, schema
+from paretolab.storage.copying import copy_study
 from paretolab.storage.database import Database
+from paretolab.storage.studies import find_study
 from tests.campaigns import PLUGIN, write_study
 from tests.commands import paretolab
 from tests.storage import made_up
@@ -175,6 +177,15 @@ def test_an_unfinished_study_is_paused_there_and_later_copies_bring_the_rest(
         assert lab.copy("s", db_url).added > first
         assert there.status("s").state == "finished" and there.export("s") == lab.export("s")
         assert str(there.table("s")) == str(lab.table("s"))
+
+
+def test_a_study_that_waits_for_a_look_arrives_paused(db, tmp_path):
+    with closing(Database(tmp_path / "source.db")) as source:
+        study = made_up.submit(source, runs=4, looks=[2, 4])
+        made_up.commit(source, made_up.claim_all(source, study))
+        copy_study(source, study, db, "s", replace=False)
+    assert made_up.counts(db, find_study(db, "s")) == {"done": 4}
+    assert find_study(db, "s").state == "paused"
 
 
 def test_failures_travel_but_do_not_undo_a_retry(there, db_url, tmp_path):

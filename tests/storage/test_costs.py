@@ -77,6 +77,27 @@ def test_specifications_and_fronts_are_read_once_and_again_only_if_they_change(d
     assert claimed_fronts() == ({front}, True)
 
 
+def test_a_run_gets_its_own_problem_if_the_rows_swap_labels_during_its_claim(db, postgres_url):
+    def labelled(labels):
+        rows = [record(algorithms=each, runs=1).instances[0] for each in "ab"]
+        rows = [
+            replace(row, label=label, facts=replace(row.facts, specification={"name": name}))
+            for row, label, name in zip(rows, labels, "ab", strict=True)
+        ]
+        return replace(record(), instances=rows)
+
+    def swap(_, __, statement, *___):
+        if "FROM measures" in statement and not swapped:
+            with closing(Database(postgres_url)) as other:
+                swapped.append(save_study(other, labelled("yx")))
+
+    study, swapped = submit(db), []
+    save_study(db, labelled("xy"))
+    event.listen(db._engine, "before_cursor_execute", swap)
+    found = [(job.specification["algorithm"], job.problem) for job in claim_all(db, study)]
+    assert swapped and found == [({"name": each}, {"name": each}) for each in "ab"]
+
+
 def test_a_study_that_is_being_changed_puts_off_only_its_own_commits(db, postgres_url):
     changed, other = submit(db, "changed"), submit(db, "other", seed=2)
     with closing(Database(postgres_url)) as own, own.write(alone=Lock.LAYOUT) as connection:

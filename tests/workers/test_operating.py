@@ -6,11 +6,12 @@ import subprocess
 import threading
 from contextlib import closing
 
+import psycopg
 import pytest
 
 from paretolab.workers.celery import Broker
 from tests.campaigns import PLUGIN, calls, held, write_study
-from tests.cluster import Cluster
+from tests.cluster import Cluster, undisturbed_export
 from tests.commands import paretolab
 from tests.servers import wait_until
 
@@ -44,6 +45,11 @@ def test_the_log_tells_of_workers_studies_failures_and_outages(cluster, tmp_path
     logged(cluster, "run 1 of nsga2 on troubled failed: all 60 evaluations")
     logged(cluster, "study trial is finished: 1 of 3 runs done, 2 failed")
 
+    cluster.lab.retry("trial")
+    wait_until(lambda: cluster.log.read_text().count("study trial is finished") == 2, "the retry")
+    cluster.lab.delete("trial")
+    logged(cluster, "study trial was deleted")
+
     cluster.postgres.kill()
     logged(cluster, "trying again until it works")
     cluster.postgres.start()
@@ -51,6 +57,21 @@ def test_the_log_tells_of_workers_studies_failures_and_outages(cluster, tmp_path
     assert cluster.end(second, signal.SIGTERM) == 0
     logged(cluster, f"worker {second.pid}@{socket.gethostname()} has left")
     assert "Traceback" not in cluster.log.read_text()
+
+
+def test_a_worker_that_outlives_its_database_mixes_nothing_into_the_next(cluster, tmp_path):
+    """The new database gives the old ids to other cells."""
+    cluster.add_worker()
+    cluster.lab.submit(write_study(tmp_path, algorithms=["nsga2"], runs=2))
+    cluster.finish()
+    name = cluster.db_url.rpartition("/")[2]
+    with psycopg.connect(cluster.postgres.url("postgres"), autocommit=True) as connection:
+        connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+        connection.execute(f"CREATE DATABASE {name}")
+    study = write_study(tmp_path, algorithms=["nsga3"], runs=2)
+    cluster.command("submit", study)
+    cluster.finish()
+    assert cluster.command("export", "trial").stdout == undisturbed_export(study, tmp_path)
 
 
 def test_a_task_fails_for_flower_if_one_of_its_runs_does(cluster, tmp_path):

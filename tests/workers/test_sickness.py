@@ -4,11 +4,12 @@ import socket
 from contextlib import closing
 
 import pytest
+from sqlalchemy import select, update
 
 from paretolab.scheduler.status import study_status
-from paretolab.storage import attempts, claims
+from paretolab.storage import attempts, claims, schema
 from paretolab.storage.processes import Process, report_alive, set_rest
-from tests.campaigns import held, write_study
+from tests.campaigns import calls, held, write_study
 from tests.cluster import Cluster, undisturbed_export
 from tests.servers import wait_until
 from tests.storage.made_up import counts, submit, waiting
@@ -23,9 +24,9 @@ def workers(db):
     return found
 
 
-def fail_on(db, worker, run_id, kind="final"):
+def fail_on(db, worker, run_id, kind="final", spare=False):
     assert claims.claim(db, [run_id], worker.id, worker.id)
-    attempts.fail(db, worker.id, run_id, kind, "torn")
+    attempts.fail(db, worker.id, run_id, kind, "torn", spare=spare)
 
 
 def takers(db, workers, run_id):
@@ -70,6 +71,54 @@ def test_runs_that_two_sick_hosts_have_failed_come_back_with_their_cell(db, work
     assert counts(db, study) == {"failed": 10}
     attempts.excuse(db, run_ids)
     assert counts(db, study) == {"pending": 10}
+
+
+def test_a_stopping_rule_starts_again_when_runs_come_back(db, workers):
+    study = submit(db, runs=4, looks=[2, 4], attempts=1)
+    run_id = waiting(db, study)[0].id
+    fail_on(db, workers[0], run_id)
+    with db.write() as connection:
+        connection.execute(update(schema.instances).values(look=None))
+    attempts.excuse(db, [run_id])
+    with db.read() as connection:
+        assert connection.scalar(select(schema.instances.c.look)) == 2
+
+
+@pytest.mark.parametrize(
+    ("count", "allowed", "kind", "tries"),
+    [(3, 2, "raised", 3), (9, 2, "final", 5), (3, 2, "overdue", 2), (3, 1, "raised", 1)],
+)
+def test_spare_attempts_come_to_an_end(db, count, allowed, kind, tries):
+    workers = [Process("worker", 1, "q") for _ in range(count)]
+    for each in workers:
+        report_alive(db, each)
+    study = submit(db, algorithms="a", runs=1, attempts=allowed)
+    (run,) = waiting(db, study)
+    for worker in workers[:tries]:
+        fail_on(db, worker, run.id, kind, spare=True)
+    assert counts(db, study) == {"failed": 1}
+
+
+def test_two_sick_workers_beside_a_busy_one(tmp_path):
+    """The sound one has no slot for a second attempt until the two have had them all."""
+    study = write_study(tmp_path, runs=10)
+    with closing(Cluster(tmp_path, pause=0)) as cluster:
+        cluster.lab.upgrade()
+        cluster.add_scheduler()
+        cluster.add_worker()
+        with held(cluster.calls, after=0):
+            cluster.lab.submit(
+                write_study(tmp_path, name="long", runs=1, seed=2, algorithms="spea2")
+            )
+            wait_until(lambda: calls(cluster.calls))
+            for _ in range(2):
+                cluster.add_worker(TROUBLED_SICK=str(study), TROUBLED_LOG="")
+            wait_until(lambda: len(cluster.lab.status("long").workers) == 3)
+            cluster.lab.submit(study)
+            spared = "SELECT 1 FROM runs WHERE errors = 2 AND state <> 'failed'"
+            cluster.wait_for(lambda s: s.state == "finished" or cluster.sql(spared), "attempts")
+            assert cluster.lab.status("trial").state != "finished"
+        assert cluster.finish().runs.done == 20
 
 
 def test_a_sick_worker_beside_two_sound_ones(tmp_path):
