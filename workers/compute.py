@@ -122,6 +122,9 @@ def _run(
             usage.resume(checkpoint.restore(optimizer, job.checkpoint.data))
             # It may have been saved before the study had its limit.
             _check_failures(job, optimizer)
+            # It may come from a sick machine, which has only burnt the budget.
+            if 0 < optimizer.evaluations <= optimizer.failed_evaluations:
+                raise FailedEvaluationsError("all its evaluations had failed")
     watch = _stopwatch(job, job.checkpoint.seconds if job.checkpoint else 0.0, report, now)
     # State that is missing from a checkpoint shows only when the algorithm reaches for it.
     missing = _blaming_checkpoint(AttributeError, UnrecordedRowsError)

@@ -168,6 +168,15 @@ def test_a_run_above_the_limit_is_tried_again_from_its_start(cluster):
     assert readings(cluster.lab, "trial") == undisturbed(study)
 
 
+def test_a_checkpoint_of_nothing_but_failures_spoils_no_later_attempt(tmp_path):
+    study = study_in(tmp_path, [1, 2, 3, 4, 5], checkpoint_seconds=1e-9)
+    with pl.Lab(tmp_path / "lab.db", broker="") as lab:
+        assert lab.run(study, jobs=1).runs.failed == 1
+        lab.retry("trial")
+        assert lab.run(study, jobs=1).notes == []
+        assert readings(lab, "trial") == undisturbed(study)
+
+
 def test_an_outage_is_undone_beside_a_running_campaign(cluster):
     first = study_in(cluster.folder, [2, 3, 9], runs=3)
     second = study_in(cluster.folder, [2, 3, 9], name="longer", runs=6, indicators=["igd+"])
