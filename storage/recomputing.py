@@ -82,7 +82,8 @@ def recompute(
     db: Database, study: StoredStudy, with_failed_evaluations: bool, host: str | None
 ) -> Retried:
     """Reopen a study's failed runs, and drop those of its results that meet both conditions."""
-    doubted = _own_results(study.id)
+    # Deciding again may take a cell beyond its stop, where more such results could be waiting.
+    doubted = _own_results(study.id, max(study.options.looks, default=None))
     if with_failed_evaluations:
         doubted = doubted.where(HAS_FAILED_EVALUATIONS)
     # No submission may bring in a further study that shares the results.
@@ -101,10 +102,11 @@ def recompute(
         return Retried(count, list(connection.scalars(names)))
 
 
-def _own_results(study_id: int) -> Select[int, int]:
+def _own_results(study_id: int, most_runs: int | None = None) -> Select[int, int]:
     """The cells and numbers of the results that were computed for a study, and not imported."""
     own = entries.alias("own")
-    in_sample = and_(results.c.cell_id == own.c.cell_id, results.c.number <= own.c.runs)
+    last = own.c.runs if most_runs is None else most_runs
+    in_sample = and_(results.c.cell_id == own.c.cell_id, results.c.number <= last)
     query = select(results.c.cell_id, results.c.number).join_from(own, results, in_sample)
     return query.where(own.c.study_id == study_id, ~own.c.imported).correlate(None)
 
