@@ -116,6 +116,7 @@ def copy_to(
 ) -> Copied:
     """Merge a study into another database, and bring its statistics there up to date."""
     from paretolab.analysis.upkeep import refresh_statistics
+    from paretolab.scheduler.stopping import take_looks
 
     study = find_study(db, name)
     new_name = study.name if new_name is None else checked_label(new_name, "new_name")
@@ -129,6 +130,8 @@ def copy_to(
 
             # The source's scores and pools do not cover results that were computed elsewhere.
             score_imports(target, copy)
+        while take_looks(target, copy.id):
+            pass
         refresh_statistics(target, copy.id)
         status = study_status(target, find_study(target, new_name))
         with target.read() as connection:

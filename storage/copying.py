@@ -11,7 +11,7 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, Row, Select, delete, insert, select, update
+from sqlalchemy import Connection, Row, Select, delete, insert, literal, select, update
 
 from paretolab.core.errors import InputError, ServiceError
 from paretolab.storage.database import Database, Lock, chunks, keyed_ids
@@ -190,6 +190,12 @@ class _Copy:
                 this = update(entries).where(entries.c.id == theirs.id)
                 connection.execute(this.values(runs=ours.runs, facts=ours.facts))
                 resize_entries(connection, [theirs.id], theirs.runs, ours.runs)
+            elif ours.runs > theirs.runs:
+                # The source has decided otherwise, as after `retry`. Its results must find room.
+                this = update(entries).where(entries.c.id == theirs.id)
+                connection.execute(this.values(runs=ours.runs))
+                resize_entries(connection, [theirs.id], theirs.runs, ours.runs)
+                reopen_looks(connection, self._id, select(literal(theirs.instance_id)))
 
     def _front(self, connection: Connection, front_id: int | None) -> int | None:
         if front_id is None:

@@ -20,6 +20,7 @@ from paretolab.importing.placement import place
 from paretolab.scheduler import stopping
 from paretolab.scheduler.stopping import take_looks
 from paretolab.scheduler.study import load_study
+from paretolab.storage import attempts
 from paretolab.storage.schema import studies
 from paretolab.storage.stopping import due_rows, save_decisions
 from paretolab.storage.submission import renew_study
@@ -232,6 +233,47 @@ def test_failed_and_undefined_runs_are_left_out_and_retry_decides_again(db, lab)
     assert cells == [(6, 6, "+"), (13, 7, "+"), (6, 6, "+"), (13, 13, None)]
 
 
+def test_a_failure_that_a_sick_worker_takes_back_leaves_no_trace(db, lab):
+    values = drawn("p", {"far": 9, "base": 0})
+    study = start(db, values)
+    first = waiting(db, study)[0]
+    finish(db, {first.id: FAILS})
+    complete(db, study, values)
+    assert set(sizes_of(lab.table("s")).values()) == {9}
+    attempts.excuse(db, [first.id])
+    complete(db, study, values)
+    assert set(sizes_of(lab.table("s")).values()) == {6}
+
+
+def test_a_failed_run_that_another_study_finishes_counts_and_retry_decides_again(db, lab):
+    values = drawn("p", {"far": 9, "base": 0})
+    study = start(db, values)
+    complete(db, study, {"p": values["p"] | {"far": [FAILS, *values["p"]["far"][1:]]}})
+    complete(db, start(db, values, looks=[], name="full"), values)
+    assert [(cell.n, cell.mark) for cell in lab.table("s").cells] == [(9, "+"), (9, None)]
+    lab.retry("s")
+    complete(db, study, values)
+    assert [(cell.n, cell.mark) for cell in lab.table("s").cells] == [(6, "+"), (6, None)]
+
+
+@pytest.mark.parametrize("stored_beyond", [False, True])
+@pytest.mark.parametrize("doubted", [{"host": "bad"}, {"with_failed_evaluations": True}])
+def test_dropped_results_leave_no_trace(db, lab, doubted, stored_beyond):
+    values, spoilt = drawn("p"), drawn("p", dict.fromkeys(SHIFTS, -20) | {"base": 0})
+    facts = {"environment": {"host": "bad"}, "failed_evaluations": 3}
+    if stored_beyond:
+        complete(db, start(db, values, looks=[]), spoilt, **facts)
+    study = start(db, values)
+    complete(db, study, spoilt, **facts)
+    assert set(sizes_of(lab.table("s")).values()) == {6}
+
+    lab.retry("s", **doubted)
+    assert {cell.mark for cell in lab.table("s").cells} == {None}
+    sizes = expected_sizes(values)
+    assert complete(db, study, values) == sum(sizes.values())
+    assert sizes_of(lab.table("s")) == sizes
+
+
 def test_pruning_spares_the_results_that_open_cells_may_still_need(db, lab):
     values = drawn()
     complete(db, start(db, values, looks=[]), values)
@@ -241,6 +283,19 @@ def test_pruning_spares_the_results_that_open_cells_may_still_need(db, lab):
     exported = lab.export("s")
     assert lab.prune().results == 450 - sum(expected_sizes(values).values())
     assert lab.export("s") == exported
+
+
+def test_a_repeated_copy_brings_what_was_decided_after_a_retry(db, lab, tmp_path):
+    values = drawn("p", {"equal": 0, "base": 0})
+    study = start(db, values)
+    complete(db, study, {"p": values["p"] | {"equal": [FAILS] * 30}})
+    lab.copy("s", tmp_path / "backup.db")
+    lab.retry("s")
+    complete(db, study, values)
+    lab.copy("s", tmp_path / "backup.db")
+    with pl.Lab(tmp_path / "backup.db") as there:
+        assert there.export("s") == lab.export("s")
+        assert there.table("s").rows == lab.table("s").rows
 
 
 def test_a_row_whose_baseline_only_fails_stops(db, lab):
