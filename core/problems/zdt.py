@@ -20,36 +20,58 @@ from paretolab.core.problems.built_in import (
 
 
 @kernel
-def _objectives(x: Matrix, constants: Vector, f: Matrix) -> None:
-    number, optimum, divisor = constants[0], constants[1], constants[2]
-    # Variable by variable, so that no addition waits for the one before it.
-    totals = f[:, 1]
+def _sum_offsets(x: Matrix, optimum: float, f: Matrix) -> None:
+    """Into f's second column. Variable by variable, so that no addition waits for the last."""
     for i in range(len(x)):
-        totals[i] = 0.0
+        f[i, 1] = 0.0
     for j in range(x.shape[1] - 1):
-        if number == 4:
-            for i in range(len(x)):
-                offset = x[i, j + 1] - optimum
-                totals[i] += offset * offset + 10 * (1 - cos(4 * np.pi * offset))
-        else:
-            for i in range(len(x)):
-                totals[i] += abs(x[i, j + 1] - optimum)
+        for i in range(len(x)):
+            f[i, 1] += abs(x[i, j + 1] - optimum)
 
+
+@kernel
+def _zdt1_or_2(x: Matrix, constants: Vector, f: Matrix) -> None:
+    number, optimum, divisor = constants[0], constants[1], constants[2]
+    _sum_offsets(x, optimum, f)
     for i in range(len(x)):
-        first, total = x[i, 0], totals[i]
-        if number == 4:
-            g = 1 + total
-        elif number == 6:
-            first = 1 - math.exp(-4 * first) * sin(6 * np.pi * first) ** 6
-            g = 1 + 9 * math.sqrt(math.sqrt(total / divisor))
-        else:
-            g = 1 + 9 * total / divisor
+        g = 1 + 9 * f[i, 1] / divisor
+        share = x[i, 0] / g
+        f[i, 0], f[i, 1] = x[i, 0], g * (1 - (share * share if number == 2 else math.sqrt(share)))
 
+
+@kernel
+def _zdt3(x: Matrix, constants: Vector, f: Matrix) -> None:
+    optimum, divisor = constants[1], constants[2]
+    _sum_offsets(x, optimum, f)
+    for i in range(len(x)):
+        first, g = x[i, 0], 1 + 9 * f[i, 1] / divisor
         share = first / g
-        h = 1 - (share * share if number == 2 or number == 6 else math.sqrt(share))
-        if number == 3:
-            h -= share * sin(10 * np.pi * first)
-        f[i, 0], f[i, 1] = first, g * h
+        f[i, 0], f[i, 1] = first, g * (1 - math.sqrt(share) - share * sin(10 * np.pi * first))
+
+
+@kernel
+def _zdt4(x: Matrix, constants: Vector, f: Matrix) -> None:
+    optimum = constants[1]
+    for i in range(len(x)):
+        f[i, 1] = 0.0
+    for j in range(x.shape[1] - 1):
+        for i in range(len(x)):
+            offset = x[i, j + 1] - optimum
+            f[i, 1] += offset * offset + 10 * (1 - cos(4 * np.pi * offset))
+    for i in range(len(x)):
+        first, g = x[i, 0], 1 + f[i, 1]
+        f[i, 0], f[i, 1] = first, g * (1 - math.sqrt(first / g))
+
+
+@kernel
+def _zdt6(x: Matrix, constants: Vector, f: Matrix) -> None:
+    optimum, divisor = constants[1], constants[2]
+    _sum_offsets(x, optimum, f)
+    for i in range(len(x)):
+        first = 1 - math.exp(-4 * x[i, 0]) * sin(6 * np.pi * x[i, 0]) ** 6
+        g = 1 + 9 * math.sqrt(math.sqrt(f[i, 1] / divisor))
+        share = first / g
+        f[i, 0], f[i, 1] = first, g * (1 - share * share)
 
 
 def _front(number: int) -> Matrix:
@@ -70,7 +92,6 @@ class Zdt(SizedProblem, CompiledProblem):
         "empirical results, Evolutionary Computation 8(2), 173–195, 2000"
     )
     objectives = 2
-    objective_kernel: ClassVar[ObjectiveKernel] = staticmethod(_objectives)
     number: ClassVar[int]
     default_variables: ClassVar[int] = 10
 
@@ -119,24 +140,28 @@ class Zdt1(LinearZdt):
     """A convex front."""
 
     name, title, number = "zdt1", "ZDT1", 1
+    objective_kernel: ClassVar[ObjectiveKernel] = staticmethod(_zdt1_or_2)
 
 
 class Zdt2(LinearZdt):
     """A concave front."""
 
     name, title, number = "zdt2", "ZDT2", 2
+    objective_kernel: ClassVar[ObjectiveKernel] = staticmethod(_zdt1_or_2)
 
 
 class Zdt3(LinearZdt):
     """A front in five pieces."""
 
     name, title, number = "zdt3", "ZDT3", 3
+    objective_kernel: ClassVar[ObjectiveKernel] = staticmethod(_zdt3)
 
 
 class Zdt4(Zdt):
     """A convex front behind many local ones."""
 
     name, title, number = "zdt4", "ZDT4", 4
+    objective_kernel: ClassVar[ObjectiveKernel] = staticmethod(_zdt4)
 
     def setup(self) -> None:
         super().setup()
@@ -176,3 +201,4 @@ class Zdt6(Zdt):
     """A concave front, near which solutions are sparse and uneven."""
 
     name, title, number = "zdt6", "ZDT6", 6
+    objective_kernel: ClassVar[ObjectiveKernel] = staticmethod(_zdt6)
