@@ -60,7 +60,10 @@ if not TYPE_CHECKING:
             return importlib.import_module("paretolab.parts")
         if name not in _HOMES:
             raise AttributeError(f"module 'paretolab' has no attribute {name!r}")
-        return getattr(importlib.import_module(f"paretolab.{_HOMES[name]}"), name)
+        from paretolab.core.garbage import collector_paused
+
+        with collector_paused():
+            return getattr(importlib.import_module(f"paretolab.{_HOMES[name]}"), name)
 
     def __dir__() -> list[str]:
         return __all__

@@ -1,12 +1,11 @@
 """The `kernel` decorator: numba with the settings and the cache that every hot loop shares."""
 
 import hashlib
-import os
 import pickle
 import sys
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -17,8 +16,12 @@ import numba
 import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
-from platformdirs import user_cache_path
+
+from paretolab.core.garbage import collector_paused
+from paretolab.core.numerics.cache_folder import cache_folder, turn_to_compile
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -53,6 +56,7 @@ def _compiled(function: Function, **options: bool) -> Function:
     dispatcher = numba.njit(error_model="numpy", **(usual | options))(function)
     if not numba.config.DISABLE_JIT:
         dispatcher._cache = _KernelCache(dispatcher)
+        dispatcher.compile = dispatcher._cache.compile
     return cast(Function, dispatcher)
 
 
@@ -64,15 +68,25 @@ class _KernelCache(NullCache):  # type: ignore[misc]
 
     def __init__(self, dispatcher: Any) -> None:
         self._dispatcher = dispatcher
+        self._compile = dispatcher.compile
+        self._under_way: list[ExitStack] = []
+
+    def compile(self, signature: Any) -> Any:
+        """The dispatcher's own, which calls the two methods below. It frees what they hold."""
+        # A run's stopwatch stands still under this lock, and so while we wait for our turn.
+        with global_compiler_lock, collector_paused(), ExitStack() as held:
+            self._under_way.append(held)
+            held.callback(self._under_way.pop)
+            return self._compile(signature)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        file = self._file(signature, context.codegen())
+        if loaded := _load(file, context):
+            return loaded
+        # Before the wait, so that all processes load the compiler at the same time.
         context.refresh()
-        try:
-            stored = pickle.loads(self._file(signature, context.codegen()).read_bytes())
-        except Exception:
-            # Missing, cut short by a crash, or about a class that has moved: compile it.
-            return None
-        return CompileResult._rebuild(context, *stored)
+        self._under_way[-1].enter_context(turn_to_compile(file.stem))
+        return _load(file, context)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         if compiled.library.has_dynamic_globals:
@@ -92,8 +106,21 @@ class _KernelCache(NullCache):  # type: ignore[misc]
         arguments = [(each, getattr(each, "fields", ())) for each in signature]
         code = self._dispatcher.__module__, fingerprint(self._dispatcher)
         key = _hash(code, arguments, codegen.magic_tuple(), _TOOLS)
-        root = Path(os.environ.get("PARETOLAB_CACHE") or user_cache_path("paretolab"))
-        return root / "kernels" / f"{self._dispatcher.__name__}-{key}.nbc"
+        return cache_folder() / "kernels" / f"{self._dispatcher.__name__}-{key}.nbc"
+
+
+def _load(file: Path, context: Any) -> Any:
+    try:
+        data = file.read_bytes()
+        stored = pickle.loads(data)
+    except Exception:
+        # Missing, cut short by a crash, or about a class that has moved: compile it.
+        return None
+    # Machine code needs numba's runtime, but of all that `refresh` loads only the hash's secret.
+    rtsys.initialize(context)
+    if b"_numba_hashsecret" in data:
+        context.refresh()
+    return CompileResult._rebuild(context, *stored)
 
 
 @cache

@@ -1,8 +1,16 @@
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+
+from paretolab.core.numerics.cache_folder import (
+    TakenError,
+    compiling_processes,
+    turn_to_compile,
+    without_waiting,
+)
 
 KERNELS = """
 import numpy as np
@@ -94,3 +102,34 @@ def test_every_kernel_has_the_same_fingerprint_in_every_process():
 def test_borrowing_kernels_leak_no_array():
     allocated, freed = map(int, printed(ALLOCATIONS, NUMBA_NRT_STATS="1"))
     assert allocated == freed > 0
+
+
+def test_a_warm_run_loads_neither_the_compiler_nor_scipy():
+    run = "import sys, paretolab as pl; pl.minimize('zdt1', 'nsga2', generations=3);"
+    printed(run)
+    loaded = printed(f"{run} print(*sys.modules)")
+    assert "numba" in loaded and not {"numba.np.arraymath", "scipy.linalg"} & set(loaded)
+
+
+def test_a_kernel_that_hashes_works_from_the_cache(tmp_path):
+    script = KERNELS.replace("FACTOR * x", "(hash('a' * int(x)) == hash('a'))")
+    for hits in "01":
+        assert printed(script, PARETOLAB_CACHE=str(tmp_path)) == ["11.5", hits]
+
+
+def test_processes_that_start_together_compile_a_kernel_once(tmp_path):
+    with ThreadPoolExecutor(3) as threads:
+        runs = [threads.submit(printed, KERNELS, PARETOLAB_CACHE=str(tmp_path)) for _ in range(3)]
+    assert sorted(run.result() for run in runs) == [["12.5", "0"], ["12.5", "1"], ["12.5", "1"]]
+    assert not list((tmp_path / "locks").iterdir())
+
+
+def test_a_kernel_that_is_taken_is_left_to_its_process(tmp_path, monkeypatch):
+    monkeypatch.setenv("PARETOLAB_CACHE", str(tmp_path))
+    with turn_to_compile("one"):
+        assert compiling_processes() == {os.getpid()}
+        with without_waiting(), pytest.raises(TakenError), turn_to_compile("one"):
+            pass
+    with without_waiting(), turn_to_compile("one"):
+        assert compiling_processes() == {os.getpid()}
+    assert compiling_processes() == set()
