@@ -8,5 +8,7 @@ RUN pip install --no-cache-dir --constraint /tmp/source/constraints.txt /tmp/sou
 
 USER lab
 WORKDIR /home/lab
+# For the CPU that builds the image. Another kind of CPU compiles its own code at first use.
+RUN paretolab compile
 ENTRYPOINT ["paretolab"]
 CMD ["--help"]

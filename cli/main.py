@@ -10,11 +10,11 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from paretolab.cli import campaigns, catalogue, data, files, papers, results, services
+from paretolab.cli import campaigns, catalogue, compiling, data, files, papers, results, services
 from paretolab.core.errors import InputError, ParetolabError
 
 _SECTIONS = {
-    "Prepare a study": "init list plan",
+    "Prepare a study": "init list plan compile",
     "Run it": "run status failures dashboard pause resume cancel retry replay",
     "Read its results": "table plot designs report export",
     "Other tools and papers": "import measure compare reproduce",
@@ -46,7 +46,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _group in (campaigns, results, files, papers, services, data, catalogue):
+for _group in (campaigns, results, files, papers, services, data, catalogue, compiling):
     app.add_typer(_group.app)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+import psutil
 import typer
 from rich.console import Console, Group
 from rich.live import Live
@@ -15,6 +16,7 @@ from rich.table import Table
 from rich.text import Text
 
 from paretolab.core.errors import OutageError
+from paretolab.core.numerics.cache_folder import compiling_processes
 from paretolab.scheduler.words import progress_line
 
 if TYPE_CHECKING:
@@ -23,7 +25,6 @@ if TYPE_CHECKING:
 _WATCH_SECONDS = 2.0
 _NOTE_AFTER_SECONDS = 3.0
 _LONGEST_SILENCE_SECONDS = 60.0
-_COMPILING = "code is compiled at its first use, so the first runs may take longer"
 
 
 @contextmanager
@@ -36,10 +37,6 @@ def progress_display() -> Iterator[Callable[["Status"], None]]:
         nonlocal next_line
         elapsed = time.monotonic() - began
         notes = ["it is paused; `paretolab resume` lets it go on"] * (status.state == "paused")
-        # No time is estimated until each cell has had a run, which is when kernels are compiled.
-        notes += [_COMPILING] * (
-            status.state == "active" and status.seconds_left is None and status.runs.running > 0
-        )
         due = elapsed > _NOTE_AFTER_SECONDS or status.state == "finished"
         for note in [*notes, *status.notes] if due else ():
             # Once for each kind, though its counts change.
@@ -50,7 +47,7 @@ def progress_display() -> Iterator[Callable[["Status"], None]]:
             live.start()
             live.update(_bar(status), refresh=True)
         elif elapsed >= next_line or (status.state == "finished" and next_line < float("inf")):
-            print(f"{status.name} {_plain_bar(status)} {progress_line(status)}", file=sys.stderr)
+            print(f"{status.name} {_plain_bar(status)} {_line(status)}", file=sys.stderr)
             pause = min(max(2.0, elapsed / 4), _LONGEST_SILENCE_SECONDS)
             next_line = float("inf") if status.state == "finished" else elapsed + pause
 
@@ -91,6 +88,14 @@ def keep_showing(look: Callable[[], tuple[str, bool]], in_place: bool) -> None:
         live.stop()
 
 
+def _line(status: "Status") -> str:
+    """Only this command's own processes count: others may share the cache."""
+    if compiling := compiling_processes():
+        this = psutil.Process()
+        compiling &= {each.pid for each in (this, *this.children(recursive=True))}
+    return progress_line(status) + ", compiling" * bool(compiling)
+
+
 def _share(status: "Status") -> float:
     begun = sum(run.evaluations / run.budget for run in status.progress)
     return (status.runs.done + status.runs.failed + begun) / max(status.runs.total, 1)
@@ -100,7 +105,7 @@ def _bar(status: "Status") -> Group:
     """The counts have a line of their own, since they alone nearly fill 80 columns."""
     line = Table.grid(padding=(0, 1))
     line.add_row(Text(status.name), ProgressBar(1, _share(status), 40))
-    return Group(line, Text(progress_line(status)))
+    return Group(line, Text(_line(status)))
 
 
 def _plain_bar(status: "Status") -> str:

@@ -57,6 +57,7 @@ def main() -> None:
     import paretolab.workers.compute  # noqa: F401
     from paretolab.core.numerics.random import draw, seeded_state
     from paretolab.core.plugins.loading import load_all
+    from paretolab.core.running.rehearsal import share_compiling
 
     # The first kernel to be loaded pays for starting numba.
     draw(seeded_state(0))
@@ -75,9 +76,13 @@ def main() -> None:
         channel.send(Unusable(str(error)))
         return
     channel.send(Idle())
+    is_first = True
     while True:
         if isinstance(message := inbox.get(), Batch):
             with interruption.catching():
+                if is_first and message.jobs:
+                    share_compiling(message.jobs[0])
+                    is_first = False
                 kept = _work(message.jobs, channel, wanted_back)
             if interruption.received():
                 _leave(channel, kept)

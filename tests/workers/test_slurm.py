@@ -66,6 +66,7 @@ def job(cluster, idle_seconds=300):
 def test_a_job_carries_on_after_its_time_limit_and_ends_when_idle(cluster, tmp_path):
     keys = {"plugins": ["mine.py"], "algorithms": ["nsga2"], "runs": 1, "lost_attempts": 1}
     study, asked = write_study(cluster.folder, **keys), cluster.folder / "scontrol.log"
+    (cluster.folder / "study.toml").symlink_to(study)
     warning = signal.Signals["SIG" + re.search(r"--signal=B:(\w+)@", SCRIPT)[1]]
     assert "--requeue" in SCRIPT
     with held(cluster.calls, after=3), job(cluster) as shell:
@@ -88,6 +89,7 @@ def test_a_job_carries_on_after_its_time_limit_and_ends_when_idle(cluster, tmp_p
         assert shell.wait(120) == 0
     assert asked.read_text() == "requeue 41_7\n", "an idle job is not queued again"
     assert len(calls(cluster.calls)) == 5 + 1
+    assert re.search(r"added \d+ kernels? to .*paretolab-lab", cluster.log.read_text())
     assert cluster.lab.export("trial") == undisturbed_export(study, tmp_path)
 
 
