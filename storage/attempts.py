@@ -109,8 +109,14 @@ def better_elsewhere(db: Database, worker: str, run_ids: Collection[int]) -> set
 
 
 def finished_count(db: Database, run_ids: Collection[int]) -> int:
-    """How many of these runs are done."""
-    done = select(func.count()).where(runs.c.id.in_(run_ids), runs.c.state == "done")
+    """How many of these runs are done, and not only after `retry`, which follows a cure for all."""
+    # `retry` clears the errors. Losses are cleared by checkpoints too, and so tell nothing.
+    lost = select(failed_attempts.c.id).where(
+        failed_attempts.c.run_id == runs.c.id, failed_attempts.c.kind == "lost"
+    )
+    done = select(func.count()).where(
+        runs.c.id.in_(run_ids), runs.c.state == "done", (runs.c.errors > 0) | lost.exists()
+    )
     with db.read() as connection:
         return connection.execute(done).scalar_one()
 

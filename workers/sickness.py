@@ -17,7 +17,8 @@ _STREAK = 5
 _PROOFS = 3
 _SAMPLE = 200
 _LONGEST_STREAK = 100_000
-_LOOK_SECONDS = 2.0
+_LOOK_SECONDS, _LONGEST_LOOK_SECONDS = 2.0, 300.0
+"""The streak of a faulty study never ends, so the looks thin out after the last failure."""
 _PAUSE_SECONDS = 0.1
 """For each failure of a streak, lest a worker that fails at once take all the work."""
 _FIRST_REST_SECONDS = 60.0
@@ -35,7 +36,7 @@ class Sickness:
         self._sound: set[str] = set()
         self._proven: set[str] = set()
         self._rests = 0
-        self._look_at = 0.0
+        self._look_at = self._failed_at = 0.0
 
     def pause(self, seconds: float) -> None:
         """Take no message for so much longer."""
@@ -54,6 +55,8 @@ class Sickness:
         """Count a failed attempt, once it is stored."""
         self._sound.discard(_problem(job))
         if self._process.queue is not None:
+            self._failed_at = time.monotonic()
+            self._look_at = min(self._look_at, self._failed_at + _LOOK_SECONDS)
             streak = self._streaks[_problem(job)]
             if len(streak) < _LONGEST_STREAK:
                 streak.append(job.run_id)
@@ -80,7 +83,10 @@ class Sickness:
         for problem, streak in list(self._streaks.items()):
             if len(streak) >= _STREAK and self._others_have_finished(streak):
                 self._rest(problem, streak)
-        self._look_at = time.monotonic() + _LOOK_SECONDS
+        now = time.monotonic()
+        self._look_at = now + min(
+            _LOOK_SECONDS + (now - self._failed_at) / 10, _LONGEST_LOOK_SECONDS
+        )
 
     def _others_have_finished(self, streak: list[int]) -> bool:
         sample = {*streak[:_SAMPLE], *streak[-_SAMPLE:]}

@@ -2,6 +2,7 @@
 
 import socket
 from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 from sqlalchemy import select, update
@@ -9,10 +10,12 @@ from sqlalchemy import select, update
 from paretolab.scheduler.status import study_status
 from paretolab.storage import attempts, claims, schema
 from paretolab.storage.processes import Process, report_alive, set_rest
+from paretolab.storage.studies import retry_failed
+from paretolab.workers import sickness
 from tests.campaigns import calls, held, write_study
 from tests.cluster import Cluster, undisturbed_export
 from tests.servers import wait_until
-from tests.storage.made_up import counts, submit, waiting
+from tests.storage.made_up import claim_all, commit, counts, submit, waiting
 
 
 @pytest.fixture
@@ -71,6 +74,40 @@ def test_runs_that_two_sick_hosts_have_failed_come_back_with_their_cell(db, work
     assert counts(db, study) == {"failed": 10}
     attempts.excuse(db, run_ids)
     assert counts(db, study) == {"pending": 10}
+
+
+@pytest.fixture
+def suspect(db, workers, monkeypatch):
+    """The record of a worker that has failed all five runs of a study, on a clock that we set."""
+    clock = SimpleNamespace(now=1000.0, monotonic=lambda: clock.now)
+    monkeypatch.setattr(sickness, "time", clock)
+    study, record = submit(db, algorithms="a", runs=5), sickness.Sickness(db, workers[0])
+    for job in claim_all(db, study):
+        attempts.fail(db, "t", job.run_id, "raised", "torn")
+        record.failed(job)
+    return study, record, clock
+
+
+@pytest.mark.parametrize("retried", [False, True])
+def test_runs_that_finish_only_after_a_retry_accuse_no_worker(db, suspect, retried):
+    study, record, clock = suspect
+    if retried:
+        for job in claim_all(db, study):
+            attempts.fail(db, "t", job.run_id, "raised", "torn")
+        retry_failed(db, study)
+    assert commit(db, claim_all(db, study)) == 5
+    clock.now += 10
+    record.examine()
+    assert (record.paused_until > clock.now) != retried
+
+
+def test_a_worker_asks_ever_less_about_old_failures(suspect):
+    _, record, clock = suspect
+    end, looks = clock.now + 86_400, 0
+    while clock.now < end:
+        record.examine()
+        clock.now, looks = record.wake_at(), looks + 1
+    assert looks < 400
 
 
 def test_a_stopping_rule_starts_again_when_runs_come_back(db, workers):
