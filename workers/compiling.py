@@ -42,11 +42,11 @@ _TYPICAL: tuple[Specification | Outline, ...] = (
 def catalogue_pieces() -> list[Piece]:
     """What compiles every built-in part, at its default parameters."""
     named = {kind: [{"name": n} for n in catalogue.built_in(kind)] for kind in catalogue.KINDS}
-    variants: list[dict[str, object]] = [
+    variants: list[Specification] = [
         *({kind: each} for kind in ("dominance", "density") for each in named[kind]),
         *({"crossover": each} for each in CROSSOVERS),
     ]
-    algorithms = [*named["algorithm"], *(_NSGA2 | each for each in variants)]
+    algorithms = named["algorithm"] + [{**_NSGA2, **each} for each in variants]
     combinatorial = Outline(2, permutation=True), Outline(2, categories=True)
     return _interleaved(
         [partial(optimize, each, problem) for problem in _TYPICAL for each in algorithms],

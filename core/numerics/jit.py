@@ -5,7 +5,7 @@ import pickle
 import sys
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -85,7 +85,9 @@ class _KernelCache(NullCache):  # type: ignore[misc]
             return loaded
         # Before the wait, so that all processes load the compiler at the same time.
         context.refresh()
-        self._under_way[-1].enter_context(turn_to_compile(file.stem))
+        held = self._under_way[-1]
+        held.enter_context(turn_to_compile(file.stem))
+        held.enter_context(_without_c_wrappers(context))
         return _load(file, context)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -121,6 +123,18 @@ def _load(file: Path, context: Any) -> Any:
     if b"_numba_hashsecret" in data:
         context.refresh()
     return CompileResult._rebuild(context, *stored)
+
+
+@contextmanager
+def _without_c_wrappers(context: Any) -> Iterator[None]:
+    """Numba's helpers, such as `min`, ignore `no_cfunc_wrapper`, though nothing calls theirs."""
+    is_outermost = "create_cfunc_wrapper" not in vars(context)
+    context.create_cfunc_wrapper = lambda *_, **__: None
+    try:
+        yield
+    finally:
+        if is_outermost:
+            del context.create_cfunc_wrapper
 
 
 @cache

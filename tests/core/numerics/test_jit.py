@@ -133,3 +133,9 @@ def test_a_kernel_that_is_taken_is_left_to_its_process(tmp_path, monkeypatch):
     with without_waiting(), turn_to_compile("one"):
         assert compiling_processes() == {os.getpid()}
     assert compiling_processes() == set()
+
+
+def test_a_users_c_callback_works_after_a_kernel_was_compiled(tmp_path):
+    script = KERNELS.replace("+ 0.5", "+ min(x, 0.5)")
+    script += "import numba; print(numba.cfunc('f8(f8)')(lambda x: min(x, 0.5)).ctypes(2.0))"
+    assert printed(script, PARETOLAB_CACHE=str(tmp_path)) == ["12.5", "0", "0.5"]
