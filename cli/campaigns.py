@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 from typing import Annotated
 
 import typer
@@ -142,7 +143,7 @@ def failures(
     from paretolab.scheduler.words import failure_line
 
     for failure in open_lab(db, broker).failures(name):
-        print(json.dumps(vars(failure)) if as_json else failure_line(failure))
+        print(json.dumps(asdict(failure)) if as_json else failure_line(failure))
 
 
 @app.command()
