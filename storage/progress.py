@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Row, func, select, true, tuple_
@@ -63,7 +63,7 @@ class Failure:
     attempts: int
     error: str
     """With its traceback, where there is one."""
-    history: tuple[FailedAttempt, ...] = ()
+    history: list[FailedAttempt] = field(default_factory=list, hash=False)
     """The `host` and `time` of each failed attempt, also of those before a `retry`."""
 
     def __repr__(self) -> str:
@@ -194,6 +194,6 @@ def _failures(connection: Connection, rows: Sequence[Row[*tuple[Any, ...]]]) -> 
         for run_id, *attempt in connection.execute(query.where(failed_attempts.c.run_id.in_(some))):
             history[run_id].append(FailedAttempt(*attempt))
     return [
-        replace(Failure(run_key(row.key, row.number), *row[1:-2]), history=tuple(history[row.id]))
+        replace(Failure(run_key(row.key, row.number), *row[1:-2]), history=history[row.id])
         for row in rows
     ]
