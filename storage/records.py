@@ -183,7 +183,7 @@ class StudyRecord:
     name: str
     options: Options
     instances: list[InstanceRecord]
-    sources: Mapping[str, bytes] | None = None
+    sources: Mapping[str, bytes] | None = field(default=None, compare=False)
     """Its file and its plugins, by relative path. None leaves the stored ones as they are."""
 
     @property
