@@ -209,7 +209,7 @@ def faults():
         first = (
             "SELECT min(finished_at) FROM runs JOIN studies ON study_id = studies.id AND name = %s"
         )
-        named = cluster.wait_for(lambda status: status.notes, "a note").notes
+        named = cluster.wait_for(lambda status: "fails runs" in str(status.notes), "a note").notes
         while cluster.count(
             "runs WHERE study_id = 1 AND state IN ('pending', 'queued', 'running')"
         ):

@@ -80,7 +80,8 @@ class Scheduler:
         self._cut_off: set[str] = set()
         """The chores whose last try met an outage."""
         self._log_fault: defaultdict[str, OutageLog] = defaultdict(OutageLog)
-        self._recover = PeriodicTask(self._recover_runs, min(lease / 6, 3.0), share=0.1)
+        # It also says that the scheduler is alive, so a slow round must not put off the next.
+        self._recover = PeriodicTask(self._recover_runs, min(lease / 6, 3.0), share=1.0)
         self._sweep = PeriodicTask(self._take_back_strays, lease / 2)
         self._ending = threading.Event()
         self._fault: Exception | None = None
