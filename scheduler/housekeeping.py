@@ -82,9 +82,8 @@ class Copied:
 
 
 def database_size(db: Database) -> Size:
-    """At one moment. A file that is not there has no size, and is not made."""
-    if not db.is_set_up:
-        return Size()
+    """At one moment."""
+    _require_set_up(db)
     with db.read() as connection:
         whole = sizes.database_bytes(connection)
         return Size(whole, sizes.study_sizes(connection), *sizes.unused_results(connection))
@@ -92,8 +91,7 @@ def database_size(db: Database) -> Size:
 
 def prune_database(db: Database) -> Pruned:
     """Free what no study uses, and give the space back where that holds up no campaign."""
-    if not db.is_set_up:
-        return Pruned()
+    _require_set_up(db)
     with db.kept_open():
         with db.read() as connection:
             before = sizes.database_bytes(connection)
@@ -165,6 +163,12 @@ def write_sources(db: Database, name: str, folder: FilePath) -> list[Path]:
 def _stays_inside(path: str) -> bool:
     forms = PurePosixPath(path), PureWindowsPath(path)
     return "\0" not in path and all(f.parts and not f.anchor and ".." not in f.parts for f in forms)
+
+
+def _require_set_up(db: Database) -> None:
+    """A mistyped name must neither make a database nor pass for an empty one."""
+    if not db.is_set_up:
+        raise InputError(f"there is none at {db}", "database")
 
 
 def _is_too_busy_to_rewrite(db: Database) -> bool:

@@ -202,7 +202,10 @@ def test_delete_asks_first_and_never_guesses(tmp_path):
 
 def test_looking_after_no_database_makes_none(tmp_path):
     lab = pl.Lab(tmp_path / "none.db")
-    assert (lab.size().bytes, lab.prune().results, list(tmp_path.iterdir())) == (0, 0, [])
+    for command in (lab.size, lab.prune):
+        with pytest.raises(pl.InputError, match="there is none at"):
+            command()
+    assert list(tmp_path.iterdir()) == []
 
 
 @pytest.mark.parametrize(
