@@ -36,6 +36,7 @@ Answer = TypeVar("Answer")
 
 _PASS_OVER_SECONDS = 1.0
 """The pause after leaving a run to others, which gives them the time to take it."""
+_WARY_SECONDS = 600.0
 _RECONCILE_SECONDS = 30.0
 _TICK_SECONDS = 0.5
 _LONGEST_PAUSE_SECONDS = 3.0
@@ -118,7 +119,7 @@ class Executor:
         self._unclaimed = self._unstored_failures = 0
         self._width = process.slots
         """The slots that a run of the last claim takes. Until one is known, it might take all."""
-        self._waking_at = inf
+        self._waking_at, self._failed_at = inf, -inf
         self._reconcile_at = time.monotonic() + _RECONCILE_SECONDS
         self._idle_since = time.monotonic()
         self._was_full = self._closed = False
@@ -182,7 +183,8 @@ class Executor:
         load = self._supervisor.load + self._unclaimed * self._width
         reserve = self._pace.reserve(now)
         # The first runs of a cell may all fail, and then the others should not have been claimed.
-        return load < self.process.slots + (0 if self._trials else reserve)
+        is_wary = self._trials and now < self._failed_at + _WARY_SECONDS
+        return load < self.process.slots + (0 if is_wary else reserve)
 
     def _due_at(self) -> float:
         box = self._outbox
@@ -207,6 +209,7 @@ class Executor:
                 case Failed():
                     self._outbox.failed.append((job, report))
                     self._unstored_failures += 1
+                    self._failed_at = now
                 case Returned():
                     self._outbox.returned.append(job.run_id)
                 case Saved(checkpoint):
