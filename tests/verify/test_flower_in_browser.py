@@ -37,7 +37,8 @@ def test_it_shows_each_task_and_no_password(page, tmp_path):
         assert f"trial: {LABEL} on troubled (2 objectives) run 1" in page.inner_text("body")
         assert page.title() != "owned"
         page.screenshot(path=tmp_path / "tasks.png")
-        task = page.locator("a[href*='/task/']").first.get_attribute("href")
+        row = page.locator("tr", has_text="trial: ").first
+        task = row.locator("a[href*='/task/']").first.get_attribute("href")
         for path, shown in (
             (task, "trial: "),
             ("/", worker),
